@@ -1,0 +1,62 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const LAYERS = ['transport', 'source', 'log', 'rpc', 'device', 'editor', 'cli'];
+const CORE = ['transport', 'source', 'log', 'rpc', 'device'];
+const INPUT_OUTPUT = '^(node:)?(fs|net|child_process|worker_threads)(/|$)';
+
+/** Lets `files` import only from the named layers; see docs/architecture.md. */
+function layer(files, allowed, more = []) {
+  const others = LAYERS.filter((name) => !allowed.includes(name)).join('|');
+  const patterns = [
+    { regex: `^(\\./|(\\.\\./)+)(${others})/`, message: 'See the layers in docs/architecture.md.' },
+    ...(allowed.includes('editor') ? [] : [{ regex: '^vscode$', message: 'Only src/editor may.' }]),
+    ...more,
+  ];
+  return { files, rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default typescript.config(
+  { ignores: ['dist', '.vscode-test', 'test-results', 'test/recordings', 'test/fixtures'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
+  { files: ['test/**', 'bench/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['src/**/*.ts', 'webview/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-eval': 'error',
+      'no-new-func': 'error',
+      'no-restricted-properties': [
+        'error',
+        ...['innerHTML', 'outerHTML', 'insertAdjacentHTML'].map((property) => ({
+          property,
+          message: 'Text from a device stays text: use textContent.',
+        })),
+      ],
+    },
+  },
+  layer(['src/transport/**'], ['transport']),
+  layer(['src/source/**'], ['source']),
+  layer(['src/log/**'], ['log', 'source']),
+  layer(
+    ['src/rpc/**'],
+    ['rpc', 'transport'],
+    [
+      { regex: '/transport/(?!transport$)', message: "Only the transport's interface." },
+      { regex: INPUT_OUTPUT, message: 'Protocols do no I/O of their own.' },
+    ],
+  ),
+  layer(['src/device/**', 'src/*.ts'], CORE),
+  layer(['src/cli/**'], [...CORE, 'cli']),
+  layer(['src/editor/**'], [...CORE, 'editor']),
+  layer(
+    ['webview/**'],
+    [],
+    [{ regex: '/src/', allowTypeImports: true, message: 'A webview imports only types.' }],
+  ),
+);

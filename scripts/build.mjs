@@ -1,0 +1,74 @@
+// Bundles everything into dist/. With --types it also writes the library's declarations.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const present = (entries) =>
+  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file)));
+
+const common = { bundle: true, minify: true, metafile: true, logLevel: 'warning' };
+const forNode = {
+  ...common,
+  platform: 'node',
+  target: 'node20',
+  outdir: 'dist/node',
+  external: ['vscode'],
+};
+
+const results = await Promise.all([
+  build({
+    ...forNode,
+    entryPoints: present({
+      extension: 'src/editor/extension.ts',
+      index: 'src/index.ts',
+      'simulator-worker': 'src/transport/simulator/worker.ts',
+    }),
+  }),
+  build({
+    ...forNode,
+    banner: { js: '#!/usr/bin/env node' },
+    entryPoints: present({
+      'serial-lens': 'src/cli/serial-lens.ts',
+      'cser-dbg': 'src/cli/cser-dbg.ts',
+      simple_rpc: 'src/cli/simple-rpc.ts',
+    }),
+  }),
+  build({
+    ...common,
+    target: 'es2022',
+    outdir: 'dist/webview',
+    loader: { '.ttf': 'file' },
+    entryPoints: present({ sidebar: 'webview/sidebar/main.ts', panel: 'webview/panel/main.ts' }),
+  }),
+]);
+
+// A bundled serialport looks for its native modules one folder above the bundle.
+cpSync('node_modules/@serialport/bindings-cpp/prebuilds', 'dist/prebuilds', { recursive: true });
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices(results));
+
+if (process.argv.includes('--types')) {
+  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], {
+    stdio: 'inherit',
+  });
+}
+
+/** The bundles hold other people's code, whose licences ask to travel with it. */
+function licenceNotices(builds) {
+  const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = inputs.map((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0]);
+  return [...new Set(folders.filter(Boolean))]
+    .sort()
+    .map((folder) => {
+      const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json')));
+      const texts = readdirSync(folder)
+        .filter((file) => /^licen[cs]e/i.test(file))
+        .map((file) => readFileSync(join(folder, file), 'utf8'));
+      return [`${name} ${version} (${license})`, ...texts].join('\n\n');
+    })
+    .join(`\n\n${'-'.repeat(80)}\n\n`);
+}

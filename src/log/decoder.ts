@@ -1,0 +1,91 @@
+import {
+  INCOMPLETE,
+  NOT_A_FRAME,
+  type FrameReader,
+  type LogFormat,
+  type ReaderContext,
+} from './format';
+import { LOG_FORMATS } from './formats';
+import { TextLines } from './text-lines';
+
+export interface DecoderOptions extends ReaderContext {
+  /** Default: all of them. */
+  formats?: readonly LogFormat[];
+  /** Called before a frame whose format differs from the last one's. */
+  recognised?(format: LogFormat): void;
+}
+
+const EMPTY: Buffer = Buffer.alloc(0);
+
+/** Splits a byte stream into frames and text. How the stream is cut into chunks does not matter. */
+export class LogDecoder {
+  private readonly byMarker: ({ format: LogFormat; reader: FrameReader } | undefined)[] =
+    Array.from({ length: 256 });
+  private readonly text: TextLines;
+  private lastFormat?: LogFormat;
+  /** Starts with a marker whose frame is incomplete. */
+  private held = EMPTY;
+
+  constructor(private readonly options: DecoderOptions) {
+    this.text = new TextLines((event) => options.emit(event));
+    for (const format of options.formats ?? LOG_FORMATS) {
+      this.byMarker[format.marker] = { format, reader: format.createReader(options) };
+    }
+  }
+
+  push(chunk: Uint8Array): void {
+    const bytes = this.held.length
+      ? Buffer.concat([this.held, chunk])
+      : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    this.scan(bytes, false);
+  }
+
+  /** After a moment's silence: shows the unfinished line. */
+  showOpenText(): void {
+    this.text.releaseWholeCharacters();
+  }
+
+  /** After a longer silence: also gives up a false marker, which holds back what is behind it. */
+  giveUpFrame(): void {
+    this.scan(this.held, true);
+    this.showOpenText();
+  }
+
+  end(): void {
+    this.scan(this.held, true);
+    this.text.releaseAll();
+  }
+
+  private scan(bytes: Buffer, final: boolean): void {
+    const { byMarker, text } = this;
+    let textStart = 0;
+    let index = 0;
+    this.held = EMPTY;
+    while (index < bytes.length) {
+      const owner = byMarker[bytes[index] as number];
+      if (!owner) {
+        index++;
+        continue;
+      }
+      if (textStart < index) text.push(bytes, textStart, index);
+      textStart = index;
+      const length = owner.reader.measure(bytes, index, final, text.insideCharacter);
+      if (length === INCOMPLETE && !final) {
+        this.held = Buffer.from(bytes.subarray(index));
+        return;
+      }
+      if (length <= NOT_A_FRAME) {
+        index++;
+        continue;
+      }
+      text.releaseAll();
+      if (owner.format !== this.lastFormat) {
+        this.lastFormat = owner.format;
+        this.options.recognised?.(owner.format);
+      }
+      owner.reader.decode(bytes, index, length);
+      textStart = index += length;
+    }
+    text.push(bytes, textStart, index);
+  }
+}

@@ -1,0 +1,17 @@
+import { formatId } from './descriptor';
+import type { Loss, UnknownMessage } from './events';
+
+export function formatBytes(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(' ');
+}
+
+export function describeUnknown({ id, reason, bytes }: UnknownMessage): string {
+  const name = id === undefined ? '' : ` ${formatId(id)}`;
+  return `${reason}${name}${bytes.length ? ` [${formatBytes(bytes)}]` : ''}`;
+}
+
+export function describeLoss({ bytes, messages, reason }: Loss): string {
+  const count = messages ?? bytes ?? 0;
+  const unit = messages === undefined ? 'byte' : 'message';
+  return `lost ${count} ${unit}${count === 1 ? '' : 's'}: ${reason}`;
+}

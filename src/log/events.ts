@@ -1,0 +1,62 @@
+export const LEVELS = ['trace', 'debug', 'info', 'warn', 'error'] as const;
+export type Level = (typeof LEVELS)[number];
+
+/** An integer is a bigint only where a number would not hold it exactly. */
+export type Argument = number | bigint | string | Uint8Array;
+
+export interface LogMessage {
+  kind: 'message';
+  /** Less one final line end. */
+  text: string;
+  /** The `printf` format that made the text. */
+  format: string;
+  /** One for each conversion and each `*`, in order. */
+  args: Argument[];
+  /** Bytes on the wire. */
+  size: number;
+  id?: number;
+  /** As the compiler spelled it. */
+  file?: string;
+  line?: number;
+  level?: Level;
+  /** The device's clock, in milliseconds. */
+  time?: number;
+}
+
+export interface PlainText {
+  kind: 'text';
+  /** One line without its end. It may hold escape sequences: see `safe-text.ts`. */
+  text: string;
+  /** The line has not ended; the next text may continue it. */
+  open?: true;
+}
+
+/** An intact frame that cannot be put into words, or not into just one wording. */
+export interface UnknownMessage {
+  kind: 'unknown';
+  id?: number;
+  /** The arguments' bytes. */
+  bytes: Uint8Array;
+  reason: string;
+  time?: number;
+  /** Tries again with what the catalogue holds now. */
+  retry?: () => LogMessage | undefined;
+}
+
+export interface Loss {
+  kind: 'loss';
+  reason: string;
+  /** Received bytes that were neither a frame nor text. */
+  bytes?: number;
+  /** Messages known to be missing. */
+  messages?: number;
+}
+
+/** A word from the host about the stream, such as that the device was reset. */
+export interface Notice {
+  kind: 'notice';
+  severity: 'info' | 'warning';
+  text: string;
+}
+
+export type LogEvent = LogMessage | PlainText | UnknownMessage | Loss;

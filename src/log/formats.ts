@@ -1,0 +1,4 @@
+import type { LogFormat } from './format';
+
+/** cser comes last, since its descriptors carry no mark and it takes every pragma that is left. */
+export const LOG_FORMATS: readonly LogFormat[] = [];

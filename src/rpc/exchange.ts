@@ -1,0 +1,165 @@
+import { CallError } from './errors';
+import type { Link } from './protocol';
+
+/** The most that one reply may hold. */
+export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
+
+/** A byte at 9600 baud, with room to spare. Long replies earn this much time a byte. */
+const MS_PER_BYTE = 1.5;
+
+const EMPTY: Buffer = Buffer.alloc(0);
+
+/** One request's use of the line. Every wait ends with a `CallError` at the timeout or an abort. */
+export class Exchange {
+  private buffer = EMPTY;
+  private start = 0;
+  private end = 0;
+  private deadline: number;
+  private failure?: CallError;
+  private wake?: () => void;
+
+  constructor(
+    private readonly link: Pick<Link, 'write' | 'passOn'>,
+    /** Names the request in errors. */
+    private readonly subject: string,
+    readonly timeoutMs: number,
+    readonly progress: (text: string) => void = () => {},
+  ) {
+    this.deadline = performance.now() + timeoutMs;
+  }
+
+  /** Sends, and starts the timeout afresh. */
+  async write(bytes: Uint8Array): Promise<void> {
+    if (this.failure) throw this.failure;
+    this.allow(this.timeoutMs + bytes.length * MS_PER_BYTE);
+    await this.wait(this.link.write(bytes));
+  }
+
+  /** Moves the timeout to at least `ms` from now. */
+  allow(ms: number): void {
+    this.deadline = Math.max(this.deadline, performance.now() + ms);
+  }
+
+  async read(count: number): Promise<Buffer> {
+    if (count > MAX_REPLY_BYTES) throw this.tooLong(MAX_REPLY_BYTES);
+    while (this.end - this.start < count) await this.nextChange();
+    return this.take(count);
+  }
+
+  /** Consumes the delimiter, and returns what stood before it. */
+  async readUntil(delimiter: number | Uint8Array, limit: number): Promise<Buffer> {
+    const size = typeof delimiter === 'number' ? 1 : delimiter.length;
+    for (let searched = 0; ; await this.nextChange()) {
+      const held = this.buffer.subarray(this.start, this.end);
+      const index = held.indexOf(delimiter, searched);
+      if (index > limit || (index < 0 && held.length >= limit + size)) throw this.tooLong(limit);
+      if (index >= 0) return this.take(index + size).subarray(0, index);
+      searched = Math.max(0, held.length - size + 1);
+    }
+  }
+
+  /** All that has arrived; `undefined` after `silenceMs` without a byte. */
+  async readSome(silenceMs = Infinity): Promise<Buffer | undefined> {
+    const until = performance.now() + silenceMs;
+    while (this.start === this.end) {
+      if (performance.now() >= until) return undefined;
+      await this.nextChange(until);
+    }
+    return this.take(this.end - this.start);
+  }
+
+  /** Puts back the last `count` bytes of the read just made. */
+  unread(count: number): void {
+    this.start -= count;
+  }
+
+  /** Hands input to the log until the line has been silent for `silenceMs`. */
+  async settle(silenceMs: number): Promise<void> {
+    const limit = performance.now() + silenceMs + this.timeoutMs;
+    this.allow(silenceMs + this.timeoutMs);
+    for (let stray; (stray = await this.readSome(silenceMs));) {
+      this.link.passOn(stray);
+      if (performance.now() > limit) {
+        throw new CallError('timeout', `${this.subject}: the device does not fall silent`);
+      }
+    }
+  }
+
+  /** For clients that take their own input. Gives `undefined` after `withinMs`. */
+  wait<T>(promise: Promise<T>): Promise<T>;
+  wait<T>(promise: Promise<T>, withinMs: number): Promise<T | undefined>;
+  async wait<T>(promise: Promise<T>, withinMs = Infinity): Promise<T | undefined> {
+    const until = performance.now() + withinMs;
+    let settled = false;
+    const finish = (): void => {
+      settled = true;
+      this.wake?.();
+    };
+    promise.then(finish, finish);
+    await Promise.resolve();
+    while (!settled) {
+      if (performance.now() >= until) return undefined;
+      await this.nextChange(until);
+    }
+    return promise;
+  }
+
+  receive(bytes: Uint8Array): void {
+    const held = this.end - this.start;
+    if (held + bytes.length > 2 * MAX_REPLY_BYTES) {
+      this.abort(this.tooLong(MAX_REPLY_BYTES));
+      this.link.passOn(bytes);
+      return;
+    }
+    if (this.end + bytes.length > this.buffer.length) {
+      // Earlier reads are views of the old buffer, so it is never written over.
+      const grown = Buffer.allocUnsafe(2 * (held + bytes.length));
+      this.buffer.copy(grown, 0, this.start, this.end);
+      [this.buffer, this.start, this.end] = [grown, 0, held];
+    }
+    this.buffer.set(bytes, this.end);
+    this.end += bytes.length;
+    this.allow(
+      Math.min(this.timeoutMs, this.deadline - performance.now() + bytes.length * MS_PER_BYTE),
+    );
+    this.wake?.();
+  }
+
+  abort(cause: CallError): void {
+    this.failure ??= cause;
+    this.wake?.();
+  }
+
+  /** Hands what was not read to the log. */
+  finish(): void {
+    if (this.end > this.start) this.link.passOn(this.take(this.end - this.start));
+  }
+
+  private take(count: number): Buffer {
+    return this.buffer.subarray(this.start, (this.start += count));
+  }
+
+  private nextChange(until = Infinity): Promise<void> {
+    const now = performance.now();
+    if (now >= this.deadline) {
+      const text = `${this.subject}: no complete reply within ${this.timeoutMs} ms`;
+      this.failure ??= new CallError('timeout', text);
+    }
+    if (this.failure) return Promise.reject(this.failure);
+    return new Promise((resolve) => {
+      // After a stall, input may be waiting behind the timer: let it in before judging silence.
+      const timer = setTimeout(
+        () => setImmediate(resolve),
+        Math.ceil(Math.min(until, this.deadline) - now),
+      );
+      this.wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  private tooLong(limit: number): CallError {
+    return new CallError('garbled', `${this.subject}: the reply is longer than ${limit} bytes`);
+  }
+}

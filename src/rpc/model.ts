@@ -1,0 +1,47 @@
+/** An integer is a bigint only where a number would not hold it exactly. No value is `null`. */
+export type Value =
+  null | boolean | number | bigint | string | Uint8Array | Value[] | { [key: string]: Value };
+
+export type ValueType =
+  | { kind: 'bool' }
+  | { kind: 'int'; bytes: 1 | 2 | 4 | 8; signed: boolean }
+  | { kind: 'float'; bytes: 2 | 4 | 8 }
+  /** A string of one byte. */
+  | { kind: 'char' }
+  /** UTF-8. A zero inside is refused unless `zeros` is set. */
+  | { kind: 'string'; maxBytes?: number; zeros?: boolean }
+  | { kind: 'bytes'; maxBytes?: number }
+  /** A fixed array if it has a `length`, else a vector. */
+  | { kind: 'list'; item: ValueType; length?: number; maxLength?: number }
+  /** Its value is a list, one entry a member. */
+  | { kind: 'record'; members: ValueType[] }
+  /** For protocols that announce no types. */
+  | { kind: 'any' };
+
+export interface Parameter {
+  name: string;
+  type: ValueType;
+  doc: string;
+}
+
+export interface Method {
+  kind: 'method';
+  /** Unique on its device. Dots divide it into groups: `led.toggle`. */
+  name: string;
+  doc: string;
+  parameters: Parameter[];
+  /** Any number of further arguments, for devices that do not say how many they take. */
+  rest?: Parameter;
+  /** Absent for void. */
+  returns?: { type: ValueType; doc: string };
+}
+
+export interface Variable {
+  kind: 'variable';
+  name: string;
+  doc: string;
+  type: ValueType;
+  writable: boolean;
+}
+
+export type Member = Method | Variable;

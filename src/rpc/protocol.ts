@@ -1,0 +1,98 @@
+import type { Exchange } from './exchange';
+import type { Member, Method, Value, Variable } from './model';
+
+/** One command library. To add one, write its module and add a line to `protocols.ts`. */
+export interface Protocol {
+  readonly id: string;
+  readonly title: string;
+  /** The baud rate that its sketches use by custom. */
+  readonly baudRate: number;
+  /** The log format whose frames carry it. Its link then reads and writes whole packets. */
+  readonly carrier?: string;
+  /** Whether this file describes a device of this protocol. */
+  readsInterface?(file: ProjectFile): boolean;
+  /** File names that it wants from the workspace, as `ProtocolOptions.projectFiles`. */
+  readonly projectFilePattern?: RegExp;
+  /** Sends nothing. */
+  createClient(link: Link, options: ProtocolOptions): Client;
+}
+
+export interface ProjectFile {
+  path: string;
+  text: string;
+}
+
+/** A command that the firmware's source registers, for devices that cannot list theirs. */
+export interface DeclaredCommand {
+  name: string;
+  doc?: string;
+  takesArguments?: boolean;
+}
+
+export interface ShellSettings {
+  lineEnd?: string;
+  prompt?: string;
+  delimiter?: string;
+  /** The longest line that the device takes whole, in bytes. */
+  limit?: number;
+  /** Empty for none. */
+  listCommand?: string;
+  echo?: boolean;
+}
+
+export type HostHandler = (...args: Value[]) => Value | void | Promise<Value | void>;
+
+export interface ProtocolOptions {
+  /** Given by the user, in place of discovery. */
+  interfaceFile?: ProjectFile;
+  projectFiles?: ProjectFile[];
+  declared?: DeclaredCommand[];
+  /** The dialect or version, as the protocol's own detection or source scanner named it. */
+  variant?: string;
+  shell?: ShellSettings;
+  /** Functions on the host that the device may call. It may change while connected. */
+  handlers?: ReadonlyMap<string, HostHandler>;
+}
+
+/** What a client may do outside an exchange. */
+export interface Link {
+  /** How much longer the board may be in its bootloader. */
+  bootRemainingMs(): number;
+  write(bytes: Uint8Array): Promise<void>;
+  /** Hands bytes that are no reply to the log, so that none vanish. */
+  passOn(bytes: Uint8Array): void;
+  warn(text: string): void;
+  /** Something that the device said unasked. */
+  event(name: string, value: Value): void;
+  /** The device was reset or gained members: asks for a new discovery. */
+  membersChanged(): void;
+}
+
+/**
+ * Speaks one protocol on one connection. The session queues requests and checks arguments against
+ * the member's types first. Failures are `CallError`s.
+ */
+export interface Client {
+  /** How many exchanges may be in flight. Default 1; more needs `receive`. */
+  readonly concurrency?: number;
+  /** Takes all input, for devices that speak unasked. Without it, input goes to the exchange. */
+  receive?(bytes: Uint8Array): void;
+  discover(exchange: Exchange): Promise<Member[]>;
+  /** Gets in step with the device after a timeout, a cancelled call, garbage or raw sending. */
+  recover?(exchange: Exchange): Promise<void>;
+  call(exchange: Exchange, method: Method, args: Value[]): Promise<Value>;
+  get?(exchange: Exchange, variable: Variable): Promise<Value>;
+  set?(exchange: Exchange, variable: Variable, value: Value): Promise<void>;
+  /** The device then reports the variable through `Link.event`; an interval of 0 ends that. */
+  subscribe?(exchange: Exchange, variable: Variable, intervalMs: number): Promise<void>;
+  /** Sends a call and does not wait for its result. */
+  notify?(exchange: Exchange, method: Method, args: Value[]): Promise<void>;
+  /** A name that the device did not list but may know, where trying one is harmless. */
+  unlisted?(name: string): Method | undefined;
+  /** Documentation that costs a request of its own. */
+  describe?(exchange: Exchange, member: Member): Promise<string>;
+  setLogLevel?(exchange: Exchange, level: string): Promise<void>;
+  /** The text of a file that `ProtocolOptions.interfaceFile` takes. */
+  saveInterface?(): Promise<string>;
+  close?(): void;
+}

@@ -1,0 +1,3 @@
+import type { Protocol } from './protocol';
+
+export const PROTOCOLS: readonly Protocol[] = [];

@@ -1,0 +1,48 @@
+import { isUtf8 } from 'node:buffer';
+
+const ESCAPES: Record<string, string> = {
+  a: '\x07',
+  b: '\b',
+  e: '\x1b',
+  E: '\x1b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+};
+
+const ESCAPE = /\\(?:([0-7]{1,3})|x([\da-fA-F]+)|u([\da-fA-F]{4})|U([\da-fA-F]{8})|([^]))/g;
+
+/**
+ * The bytes of a string or character literal, one a character. Hashes and `printf` widths count
+ * bytes, and an escape can spell bytes that are no valid text.
+ */
+export function literalBytes(literal: string, encoding: 'utf8' | 'latin1' = 'utf8'): string {
+  const spelled = Buffer.from(literal, encoding).toString('latin1').replace(/\r\n/g, '\n');
+  const raw = /^(?:u8)?R"([^(]*)\(([^]*)\)\1"$/.exec(spelled);
+  if (raw) return raw[2] ?? '';
+  return spelled
+    .replace(/^(?:u8)?["']|["']$/g, '')
+    .replace(/\\\n/g, '')
+    .replace(ESCAPE, (_, octal?: string, hex?: string, u?: string, U?: string, letter?: string) => {
+      if (letter !== undefined) return ESCAPES[letter] ?? letter;
+      if (octal ?? hex) {
+        return String.fromCharCode(parseInt(octal ?? hex ?? '', octal ? 8 : 16) & 0xff);
+      }
+      return textToBytes(String.fromCodePoint(Math.min(parseInt(u ?? U ?? '', 16), 0x10ffff)));
+    });
+}
+
+const NON_ASCII = /[^\0-\x7f]/;
+
+/** Reads bytes, one a character, as UTF-8; where they are not, as Latin-1. */
+export function bytesToText(bytes: string): string {
+  if (!NON_ASCII.test(bytes)) return bytes;
+  const buffer = Buffer.from(bytes, 'latin1');
+  return isUtf8(buffer) ? buffer.toString() : bytes;
+}
+
+export function textToBytes(text: string): string {
+  return NON_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
+}

@@ -1,0 +1,77 @@
+export interface Token {
+  kind: 'name' | 'number' | 'string' | 'char' | 'mark';
+  /** As written, quotes included. */
+  text: string;
+  offset: number;
+  /** From 1. */
+  line: number;
+  /** The number of the preprocessor directive that it stands in, counted from 1; else 0. */
+  directive: number;
+}
+
+const TOKEN = new RegExp(
+  [
+    /(\r\n?|\n)/,
+    /([^\S\r\n]+|\\\r?\n|\/\/(?:\\\r?\n|[^\r\n])*|\/\*[^]*?(?:\*\/|$))/,
+    /((?:u8)?R"(?<fence>[^\s()\\]{0,16})\([^]*?(?:\)\k<fence>"|$)|(?:u8)?"(?:\\\r?\n|\\.|[^"\\\r\n])*"?)/,
+    /('(?:\\.|[^'\\\r\n]){1,12}')/,
+    /([A-Za-z_$][\w$]*)/,
+    /(\.?\d(?:[eEpP][+-]|'?[\w.])*)/,
+    /::|->|[^]/,
+  ]
+    .map((part) => part.source)
+    .join('|'),
+  'g',
+);
+
+/** Splits C or C++ into tokens, without comments. It takes any text and expands nothing. */
+export function tokenize(source: string): Token[] {
+  const tokens: Token[] = [];
+  let line = 1;
+  let directives = 0;
+  let directive = 0;
+  for (const match of source.matchAll(TOKEN)) {
+    const [text, lineEnd, blank, string, , char, name, number] = match;
+    if (lineEnd) {
+      directive = 0;
+    } else if (!blank) {
+      if (text === '#' && !directive) directive = ++directives;
+      const kind = string ? 'string' : char ? 'char' : name ? 'name' : number ? 'number' : 'mark';
+      tokens.push({ kind, text, offset: match.index, line, directive });
+    }
+    if (lineEnd) line++;
+    else if (blank ?? string) line += text.match(/\r\n?|\n/g)?.length ?? 0;
+  }
+  return tokens;
+}
+
+export interface Bracketed {
+  /** What stands between the commas. */
+  items: Token[][];
+  /** The index of the closing bracket. */
+  close: number;
+}
+
+/** Bounds the work on a bracket that never closes. */
+const MAX_BRACKETED_TOKENS = 20_000;
+
+/** Reads the list whose opening bracket, of any kind, is at `open`. */
+export function readBracketed(tokens: readonly Token[], open: number): Bracketed | undefined {
+  const items: Token[][] = [];
+  let from = open + 1;
+  let depth = 0;
+  for (let index = open; index < open + MAX_BRACKETED_TOKENS; index++) {
+    const token = tokens[index];
+    if (!token) break;
+    if (token.kind !== 'mark') continue;
+    if ('([{'.includes(token.text)) depth++;
+    else if (')]}'.includes(token.text)) depth--;
+    else if (token.text === ';' && depth === 1) break;
+    if (depth === 0 || (depth === 1 && token.text === ',')) {
+      if (index > from) items.push(tokens.slice(from, index));
+      from = index + 1;
+    }
+    if (depth === 0) return { items, close: index };
+  }
+  return undefined;
+}
