@@ -34,13 +34,15 @@ export function literalBytes(literal: string, encoding: 'utf8' | 'latin1' = 'utf
     });
 }
 
-const NON_ASCII = /[^\0-\x7f]/;
+const NON_ASCII = /[\x80-\uffff]/;
+const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
 
-/** Reads bytes, one a character, as UTF-8; where they are not, as Latin-1. */
+/** Reads bytes, one a character, as UTF-8; a byte that is no part of any, as Latin-1. */
 export function bytesToText(bytes: string): string {
   if (!NON_ASCII.test(bytes)) return bytes;
   const buffer = Buffer.from(bytes, 'latin1');
-  return isUtf8(buffer) ? buffer.toString() : bytes;
+  if (isUtf8(buffer)) return buffer.toString();
+  return bytes.replace(UTF8_SEQUENCE, (sequence) => Buffer.from(sequence, 'latin1').toString());
 }
 
 export function textToBytes(text: string): string {
