@@ -8,6 +8,7 @@ import type { Client, Link, Protocol, ProtocolOptions } from '../rpc/protocol';
 import { PROTOCOLS } from '../rpc/protocols';
 import { Session, type RequestOptions } from '../rpc/session';
 import type { CallRecord, DeviceEvent } from './events';
+import { Watches } from './watches';
 
 export interface RemoteOptions extends ProtocolOptions {
   /** Default: none until the device shows it, or `choose` names it. */
@@ -40,9 +41,13 @@ export class Remote {
   protocol?: Protocol;
   members: Member[] = [];
   discovery: Discovery = { kind: 'none' };
+  readonly watches: Watches;
   private options: RemoteOptions;
   private open?: { line: Line; session: Session; bootedAt: number };
   private client?: Client;
+  /** The members were listed on an earlier connection, and the firmware may have changed since. */
+  private stale = false;
+  private rediscovery?: Promise<unknown>;
 
   constructor(
     options: RemoteOptions,
@@ -50,13 +55,24 @@ export class Remote {
   ) {
     this.options = options;
     this.protocol = options.protocol;
+    this.watches = new Watches(this, {
+      changed: () => owner.changed(),
+      warn: (text) => this.warn(text),
+    });
+  }
+
+  get connected(): boolean {
+    return this.open !== undefined;
   }
 
   /** Sends nothing. */
   choose(protocol: Protocol, options: ProtocolOptions = {}): void {
+    this.watches.suspend();
+    this.watches.stopAll();
     this.protocol = protocol;
     this.options = { ...this.options, ...options };
     this.members = [];
+    this.stale = false;
     this.startClient();
     this.setDiscovery({ kind: 'none' });
   }
@@ -66,20 +82,44 @@ export class Remote {
       options.onProgress?.(progress);
       this.setDiscovery({ kind: 'running', progress });
     };
+    const { client } = this;
     this.setDiscovery({ kind: 'running' });
     try {
-      this.members = await this.run('discovery', { ...options, onProgress }, (client, exchange) =>
-        client.discover(exchange),
+      this.members = await this.run('discovery', { ...options, onProgress }, (it, exchange) =>
+        it.discover(exchange),
       );
     } catch (error) {
-      this.setDiscovery({ kind: 'failed', message: (error as Error).message });
+      const replaced = this.client && this.client !== client;
+      if (!replaced) this.setDiscovery({ kind: 'failed', message: (error as Error).message });
       throw error;
     }
+    this.stale = false;
     this.setDiscovery({ kind: 'done' });
+    this.watches.resume();
     return this.members;
   }
 
+  /** Refuses a name that the device does not have. */
+  member(name: string, wanted = 'method or variable'): Member {
+    const member = this.members.find((it) => it.name === name) ?? this.client?.unlisted?.(name);
+    if (member) return member;
+    throw new CallError('refused', `the device has no ${wanted} ${JSON.stringify(name)}`);
+  }
+
+  method(name: string): Method {
+    const member = this.member(name, 'method');
+    if (member.kind === 'method') return member;
+    throw new CallError('refused', `${name} is a variable, not a method`);
+  }
+
+  variable(name: string): Variable {
+    const member = this.member(name, 'variable');
+    if (member.kind === 'variable') return member;
+    throw new CallError('refused', `${name} is a method, not a variable`);
+  }
+
   async call(name: string, args: readonly unknown[], options: CallOptions = {}): Promise<Value> {
+    if (this.stale) await this.rediscover(options);
     const method = this.method(name);
     const values = checkArguments(method, args);
     return this.recorded({ op: 'call', name, args: values }, options, (client, exchange) =>
@@ -87,7 +127,20 @@ export class Remote {
     );
   }
 
+  /** Sends a call without waiting for its result, where the protocol `offers` that. */
+  async notify(name: string, args: readonly unknown[], options: CallOptions = {}): Promise<void> {
+    if (this.stale) await this.rediscover(options);
+    const method = this.method(name);
+    const values = checkArguments(method, args);
+    await this.recorded({ op: 'call', name, args: values }, options, async (client, exchange) => {
+      if (!client.notify) throw new CallError('refused', `${name} cannot be sent without waiting`);
+      await client.notify(exchange, method, values);
+      return null;
+    });
+  }
+
   async get(name: string, options: CallOptions = {}): Promise<Value> {
+    if (this.stale) await this.rediscover(options);
     const variable = this.variable(name);
     return this.recorded({ op: 'get', name, args: [] }, options, (client, exchange) => {
       if (!client.get) throw new CallError('refused', `${name} cannot be read`);
@@ -96,12 +149,43 @@ export class Remote {
   }
 
   async set(name: string, value: unknown, options: CallOptions = {}): Promise<void> {
+    if (this.stale) await this.rediscover(options);
     const variable = this.variable(name);
+    if (!variable.writable) throw new CallError('refused', `${name} is read-only`);
     const checked = checkValue(variable.type, value, name);
     await this.recorded({ op: 'set', name, args: [checked] }, options, async (client, exchange) => {
-      if (!client.set || !variable.writable) throw new CallError('refused', `${name} is read-only`);
+      if (!client.set) throw new CallError('refused', `${name} is read-only`);
       await client.set(exchange, variable, checked);
       return null;
+    });
+  }
+
+  /** See `Client.subscribe`. Views use `watches`. */
+  async subscribe(name: string, intervalMs: number): Promise<void> {
+    if (this.stale) await this.rediscover({});
+    const variable = this.variable(name);
+    await this.run(name, {}, (client, exchange) => {
+      if (!client.subscribe) throw new CallError('refused', `${name} cannot be subscribed to`);
+      return client.subscribe(exchange, variable, intervalMs);
+    });
+  }
+
+  /** A member's documentation, from the device where that costs a request. */
+  async describe(name: string, options: RequestOptions = {}): Promise<string> {
+    if (this.stale) await this.rediscover(options);
+    const member = this.member(name);
+    if (!this.offers('describe')) return member.doc;
+    return this.run(name, options, async (client, exchange) => {
+      return (await client.describe?.(exchange, member)) || member.doc;
+    });
+  }
+
+  /** The text of a file that the `interfaceFile` option takes. */
+  async saveInterface(): Promise<string> {
+    if (this.stale) await this.rediscover({});
+    return this.run('saving the interface', {}, (client) => {
+      if (client.saveInterface) return client.saveInterface();
+      throw new CallError('refused', `${this.protocol?.title} has no interface file`);
     });
   }
 
@@ -137,10 +221,13 @@ export class Remote {
 
   attach(line: Line): void {
     this.open = { line, session: new Session(line), bootedAt: performance.now() + line.bootMs };
+    this.stale = this.members.length > 0;
     this.startClient();
+    this.watches.resume();
   }
 
   detach(reason: string): void {
+    this.watches.suspend();
     this.open?.session.close(new CallError('disconnected', reason));
     this.open = this.client = undefined;
   }
@@ -168,7 +255,7 @@ export class Remote {
       bootRemainingMs: () => this.bootRemainingMs(),
       write: (bytes) => open.line.write(carrier?.wrap?.(bytes) ?? bytes),
       passOn: (bytes) => open.line.passOn(bytes),
-      warn: (text) => this.owner.report({ kind: 'notice', severity: 'warning', text }),
+      warn: (text) => this.warn(text),
       event: (name, value) => this.owner.report({ kind: 'value', name, value }),
       // A failure shows in `discovery`.
       membersChanged: () => void this.discover().catch(() => {}),
@@ -200,16 +287,14 @@ export class Remote {
     });
   }
 
-  private method(name: string): Method {
-    const member = this.members.find((it) => it.name === name) ?? this.client?.unlisted?.(name);
-    if (member?.kind === 'method') return member;
-    throw new CallError('refused', `the device has no method ${JSON.stringify(name)}`);
+  private async rediscover({ timeoutMs }: RequestOptions): Promise<void> {
+    await (this.rediscovery ??= this.discover({ timeoutMs }).finally(() => {
+      this.rediscovery = undefined;
+    }));
   }
 
-  private variable(name: string): Variable {
-    const member = this.members.find((it) => it.name === name);
-    if (member?.kind === 'variable') return member;
-    throw new CallError('refused', `the device has no variable ${JSON.stringify(name)}`);
+  private warn(text: string): void {
+    this.owner.report({ kind: 'notice', severity: 'warning', text });
   }
 
   private session(): Session {

@@ -6,17 +6,19 @@ export type ValueType =
   | { kind: 'bool' }
   | { kind: 'int'; bytes: 1 | 2 | 4 | 8; signed: boolean }
   | { kind: 'float'; bytes: 2 | 4 | 8 }
-  /** A string of one byte. */
+  /** One byte, as the character with that code. */
   | { kind: 'char' }
-  /** UTF-8. A zero inside is refused unless `zeros` is set. */
+  /** UTF-8. With `zeros` it is a field of raw bytes: it may hold zeros, or be a `Uint8Array`. */
   | { kind: 'string'; maxBytes?: number; zeros?: boolean }
   | { kind: 'bytes'; maxBytes?: number }
-  /** A fixed array if it has a `length`, else a vector. */
-  | { kind: 'list'; item: ValueType; length?: number; maxLength?: number }
+  /** A fixed array if it has a `length`, else a vector. With `text`, bytes that may spell text. */
+  | { kind: 'list'; item: ValueType; length?: number; maxLength?: number; text?: boolean }
   /** Its value is a list, one entry a member. */
   | { kind: 'record'; members: ValueType[] }
   /** For protocols that announce no types. */
   | { kind: 'any' };
+
+export type IntegerType = Extract<ValueType, { kind: 'int' }>;
 
 export interface Parameter {
   name: string;

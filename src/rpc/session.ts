@@ -30,6 +30,10 @@ export class Session {
   constructor(private readonly link: Pick<Link, 'write' | 'passOn'>) {}
 
   use(client: Client | undefined): void {
+    const cause = new CallError('cancelled', 'another protocol was chosen');
+    for (const request of [...this.waiting, ...this.running]) {
+      if (!request.exclusive) request.abort(cause);
+    }
     this.client?.close?.();
     this.client = client;
     this.outOfStep = false;
