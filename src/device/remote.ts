@@ -10,6 +10,8 @@ import { Session, type RequestOptions } from '../rpc/session';
 import type { CallRecord, DeviceEvent } from './events';
 import { Watches } from './watches';
 
+const MAX_GREETING_BYTES = 4096;
+
 export interface RemoteOptions extends ProtocolOptions {
   /** Default: none until the device shows it, or `choose` names it. */
   protocol?: Protocol;
@@ -25,6 +27,8 @@ export type Discovery =
 
 export interface CallOptions extends RequestOptions {
   watched?: true;
+  /** See `Client.call`. */
+  encoding?: string;
 }
 
 interface Line extends Pick<Link, 'write' | 'passOn'> {
@@ -42,7 +46,10 @@ export class Remote {
   members: Member[] = [];
   discovery: Discovery = { kind: 'none' };
   readonly watches: Watches;
-  private options: RemoteOptions;
+  /** What the device said before anything was sent to it. */
+  greeting: Uint8Array = new Uint8Array();
+  private listening = false;
+  private chosenOptions: ProtocolOptions = {};
   private open?: { line: Line; session: Session; bootedAt: number };
   private client?: Client;
   /** The members were listed on an earlier connection, and the firmware may have changed since. */
@@ -50,10 +57,9 @@ export class Remote {
   private rediscovery?: Promise<unknown>;
 
   constructor(
-    options: RemoteOptions,
+    private readonly options: RemoteOptions,
     private readonly owner: Owner,
   ) {
-    this.options = options;
     this.protocol = options.protocol;
     this.watches = new Watches(this, {
       changed: () => owner.changed(),
@@ -70,7 +76,7 @@ export class Remote {
     this.watches.suspend();
     this.watches.stopAll();
     this.protocol = protocol;
-    this.options = { ...this.options, ...options };
+    this.chosenOptions = options;
     this.members = [];
     this.stale = false;
     this.startClient();
@@ -123,7 +129,7 @@ export class Remote {
     const method = this.method(name);
     const values = checkArguments(method, args);
     return this.recorded({ op: 'call', name, args: values }, options, (client, exchange) =>
-      client.call(exchange, method, values),
+      client.call(exchange, method, values, options.encoding),
     );
   }
 
@@ -134,7 +140,7 @@ export class Remote {
     const values = checkArguments(method, args);
     await this.recorded({ op: 'call', name, args: values }, options, async (client, exchange) => {
       if (!client.notify) throw new CallError('refused', `${name} cannot be sent without waiting`);
-      await client.notify(exchange, method, values);
+      await client.notify(exchange, method, values, options.encoding);
       return null;
     });
   }
@@ -219,7 +225,14 @@ export class Remote {
     return Math.max(0, (this.open?.bootedAt ?? 0) - performance.now());
   }
 
-  attach(line: Line): void {
+  attach(given: Line): void {
+    this.greeting = new Uint8Array();
+    this.listening = true;
+    const write: Line['write'] = (bytes) => {
+      this.listening = false;
+      return given.write(bytes);
+    };
+    const line = { ...given, write };
     this.open = { line, session: new Session(line), bootedAt: performance.now() + line.bootMs };
     this.stale = this.members.length > 0;
     this.startClient();
@@ -233,6 +246,10 @@ export class Remote {
   }
 
   receive(bytes: Uint8Array): void {
+    if (this.listening) {
+      this.greeting = Buffer.concat([this.greeting, bytes]).subarray(0, MAX_GREETING_BYTES);
+      this.listening = this.greeting.length < MAX_GREETING_BYTES;
+    }
     if (this.protocol?.carrier) this.open?.line.passOn(bytes);
     else this.open?.session.receive(bytes);
   }
@@ -260,7 +277,10 @@ export class Remote {
       // A failure shows in `discovery`.
       membersChanged: () => void this.discover().catch(() => {}),
     };
-    this.client = protocol.createClient(link, this.options);
+    const { options, chosenOptions } = this;
+    const shell = { ...chosenOptions.shell, ...options.shell };
+    this.client = protocol.createClient(link, { ...options, ...chosenOptions, shell });
+    this.chosenOptions = { ...chosenOptions, probeReply: undefined };
     open.session.use(this.client);
   }
 

@@ -13,6 +13,8 @@ export interface Protocol {
   readsInterface?(file: ProjectFile): boolean;
   /** File names that it wants from the workspace, as `ProtocolOptions.projectFiles`. */
   readonly projectFilePattern?: RegExp;
+  /** Whether it wants `ProtocolOptions.declared` and `variant` from the firmware's source. */
+  readonly readsSource?: true;
   /** Sends nothing. */
   createClient(link: Link, options: ProtocolOptions): Client;
 }
@@ -27,6 +29,7 @@ export interface DeclaredCommand {
   name: string;
   doc?: string;
   takesArguments?: boolean;
+  argumentFormat?: string;
 }
 
 export interface ShellSettings {
@@ -49,6 +52,8 @@ export interface ProtocolOptions {
   declared?: DeclaredCommand[];
   /** The dialect or version, as the protocol's own detection or source scanner named it. */
   variant?: string;
+  /** The whole answer to the probe that named this protocol, which need not be asked again. */
+  probeReply?: Uint8Array;
   shell?: ShellSettings;
   /** Functions on the host that the device may call. It may change while connected. */
   handlers?: ReadonlyMap<string, HostHandler>;
@@ -80,13 +85,14 @@ export interface Client {
   discover(exchange: Exchange): Promise<Member[]>;
   /** Gets in step with the device after a timeout, a cancelled call, garbage or raw sending. */
   recover?(exchange: Exchange): Promise<void>;
-  call(exchange: Exchange, method: Method, args: Value[]): Promise<Value>;
+  /** `encoding` is the user's choice, where a protocol has several ways to send arguments. */
+  call(exchange: Exchange, method: Method, args: Value[], encoding?: string): Promise<Value>;
   get?(exchange: Exchange, variable: Variable): Promise<Value>;
   set?(exchange: Exchange, variable: Variable, value: Value): Promise<void>;
   /** The device then reports the variable through `Link.event`; an interval of 0 ends that. */
   subscribe?(exchange: Exchange, variable: Variable, intervalMs: number): Promise<void>;
   /** Sends a call and does not wait for its result. */
-  notify?(exchange: Exchange, method: Method, args: Value[]): Promise<void>;
+  notify?(exchange: Exchange, method: Method, args: Value[], encoding?: string): Promise<void>;
   /** A name that the device did not list but may know, where trying one is harmless. */
   unlisted?(name: string): Method | undefined;
   /** Documentation that costs a request of its own. */
