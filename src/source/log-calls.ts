@@ -1,5 +1,6 @@
 import { literalBytes } from './c-literals';
 import { readBracketed, tokenize, type Token } from './c-tokens';
+import { DeclaredTypes } from './declared-types';
 import type { TextFile } from './text-file';
 
 /** A literal's bytes, one a character, or a macro that only the compiler can expand. */
@@ -11,6 +12,8 @@ export interface LogCall {
   format: FormatPart[];
   /** The arguments after the format. */
   args: Token[][];
+  /** For each of `args`, its type as declared, where it is a literal string or a plain variable. */
+  types: (string | undefined)[];
   /** Offsets in the text, from the macro's name to just past the closing bracket. */
   start: number;
   end: number;
@@ -21,20 +24,35 @@ export interface LogCall {
 export function findLogCalls(file: TextFile, macros: readonly string[]): LogCall[] {
   if (!macros.some((macro) => file.text.includes(macro))) return [];
   const tokens = tokenize(file.text);
+  const declared = new DeclaredTypes(tokens);
+  const stringMacros = new Map<string, string | undefined>();
+  const bytesOf = ({ kind, text }: Token): string | undefined =>
+    kind === 'string' ? literalBytes(text, file.encoding) : stringMacros.get(text);
+  const typeOf = ([first, ...more]: Token[]): string | undefined => {
+    if (!first || more.length || first.directive) return undefined;
+    const bytes = bytesOf(first);
+    return bytes === undefined ? declared.typeOf(first.text) : `char[${bytes.length + 1}]`;
+  };
+
   const calls: LogCall[] = [];
   tokens.forEach((token, index) => {
-    if (!macros.includes(token.text) || tokens[index + 1]?.text !== '(') return;
-    if (token.directive && tokens[index - 1]?.text === 'define') return;
+    declared.visit(index);
+    if (token.directive && tokens[index - 1]?.text === 'define') {
+      const body = directiveRest(tokens, index).map(bytesOf);
+      const sure = !stringMacros.has(token.text) && !body.includes(undefined);
+      stringMacros.set(token.text, sure ? body.join('') : undefined);
+      return;
+    }
+    if (tokens[index + 1]?.text !== '(' || !macros.includes(token.text)) return;
     const list = readBracketed(tokens, index + 1);
     const last = list && tokens[list.close];
     if (!list || !last) return;
     const [format = [], ...args] = list.items;
     calls.push({
       macro: token.text,
-      format: format.map(({ kind, text }) =>
-        kind === 'string' ? literalBytes(text, file.encoding) : { macro: text },
-      ),
+      format: format.map((part) => bytesOf(part) ?? { macro: part.text }),
       args,
+      types: args.map(typeOf),
       start: token.offset,
       end: last.offset + 1,
       line: token.line,
@@ -42,4 +60,10 @@ export function findLogCalls(file: TextFile, macros: readonly string[]): LogCall
     });
   });
   return calls;
+}
+
+function directiveRest(tokens: readonly Token[], index: number): Token[] {
+  let end = index + 1;
+  while (tokens[end] && tokens[end]?.directive === tokens[index]?.directive) end++;
+  return tokens.slice(index + 1, end);
 }

@@ -1,0 +1,78 @@
+import { bytesToText } from '../../source/c-literals';
+import type { Argument } from '../events';
+import { NEGATIVE_NAN } from '../printf/conversions';
+import type { Field } from './layouts';
+
+/** A buffer and a view of the same bytes. */
+export interface Input {
+  bytes: Buffer;
+  view: DataView;
+}
+
+export function inputOf(bytes: Buffer): Input {
+  return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
+}
+
+export function readFields(
+  fields: readonly Field[],
+  input: Input,
+  offset: number,
+  little: boolean,
+): Argument[] {
+  const args: Argument[] = [];
+  for (const field of fields) {
+    const { kind, size } = field;
+    if (kind === 'string') args.push(readString(input.bytes, offset, offset + size));
+    else if (kind === 'float') args.push(readFloat(input.view, offset, size, little));
+    else if (kind === 'block') args.push(new Uint8Array(input.bytes.subarray(offset, offset + size)));
+    else args.push(readInteger(field, input.view, offset, little));
+    offset += size;
+  }
+  return args;
+}
+
+/** Whether every string ends in its own bytes with only zeros after it, as a fresh array does. */
+export function hasTidyStrings(fields: readonly Field[], bytes: Buffer, offset: number): boolean {
+  return fields.every(({ kind, size }) => {
+    const own = bytes.subarray(offset, (offset += size));
+    const end = own.indexOf(0);
+    return kind !== 'string' || (end >= 0 && own.subarray(end).every((byte) => byte === 0));
+  });
+}
+
+function readString(bytes: Buffer, start: number, limit: number): string {
+  let end = start;
+  while (end < limit && bytes[end] !== 0) end++;
+  return bytesToText(bytes.toString('latin1', start, end));
+}
+
+function readInteger(field: Field, view: DataView, at: number, little: boolean): number | bigint {
+  const { kind, size, signed, promoted } = field;
+  const shownSigned = kind === 'signed' || kind === 'star';
+  if (size === 4) return shownSigned ? view.getInt32(at, little) : view.getUint32(at, little);
+  if (size === 8) {
+    const wide = shownSigned ? view.getBigInt64(at, little) : view.getBigUint64(at, little);
+    return Number.isSafeInteger(Number(wide)) ? Number(wide) : wide;
+  }
+  const raw = size === 1 ? view.getUint8(at) : view.getUint16(at, little);
+  const spare = 32 - 8 * size;
+  const value = signed ? (raw << spare) >> spare : raw;
+  const unused = 32 - 8 * promoted;
+  return shownSigned ? (value << unused) >> unused : (value << unused) >>> unused;
+}
+
+function readFloat(view: DataView, at: number, size: number, little: boolean): Argument {
+  if (size > 8) return readExtended(view, at);
+  const value = size === 4 ? view.getFloat32(at, little) : view.getFloat64(at, little);
+  const negativeNan = Number.isNaN(value) && view.getInt8(little ? at + size - 1 : at) < 0;
+  return negativeNan ? NEGATIVE_NAN : value;
+}
+
+/** A PC's 80-bit `long double`, rounded to a double. */
+function readExtended(view: DataView, at: number): number {
+  const mantissa = view.getBigUint64(at, true);
+  const top = view.getUint16(at + 8, true);
+  const exponent = top & 0x7fff;
+  if (exponent === 0x7fff && BigInt.asUintN(63, mantissa) !== 0n) return NaN;
+  return (top >> 15 ? -1 : 1) * (Number(mantissa) / 2 ** 63) * 2 ** (exponent - 16383);
+}
