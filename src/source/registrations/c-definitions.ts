@@ -2,19 +2,13 @@ import { readBracketed, type Token } from '../c-tokens';
 import { placeOf } from './c-source';
 import type { Definition } from './model';
 
-export interface CDefinition extends Definition {
-  /** The indexes of its body's braces. */
-  open: number;
-  close: number;
-}
-
 /** A function or its declaration inside a class. */
 export interface ClassMember extends Definition {
   isPublic: boolean;
 }
 
 export interface Outline {
-  definitions: CDefinition[];
+  definitions: Definition[];
   members: ClassMember[];
 }
 
@@ -51,9 +45,8 @@ export function outline(tokens: readonly Token[]): Outline {
     } else {
       const own = functionName(head);
       const name = [...scopes.map(({ name }) => name), own?.name].filter(Boolean).join('::');
-      const open = index;
-      if (text === '{') index = closingBrace(tokens, open);
-      if (own && text === '{') result.definitions.push({ ...own, name, open, close: index });
+      if (text === '{') index = closingBrace(tokens, index);
+      if (own && text === '{') result.definitions.push({ ...own, name });
       if (own && scope?.isPublic !== undefined) {
         result.members.push({ ...own, name, isPublic: scope.isPublic });
       }

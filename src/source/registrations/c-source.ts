@@ -4,8 +4,6 @@ import type { Place } from './model';
 
 export interface Call {
   name: string;
-  /** The index of the name's token. */
-  index: number;
   args: Token[][];
   place: Place;
 }
@@ -22,11 +20,10 @@ export class CSource {
   private readonly headers = new Set<string>();
   private readonly macros = new Map<string, Token[]>();
   private readonly byName = new Map<string, number[]>();
+  /** Remembered, since constants made of constants would otherwise multiply the work. */
+  private readonly constantTexts = new Map<string, string | undefined>();
 
-  constructor(
-    readonly path: string,
-    text: string,
-  ) {
+  constructor(text: string) {
     const all = tokenize(text);
     const conditions = new Conditions();
     for (let index = 0; index < all.length;) {
@@ -71,11 +68,35 @@ export class CSource {
     const list = readBracketed(this.tokens, index + 1);
     if (!list) return undefined;
     const place = placeOf([name, this.tokens[list.close] as Token]);
-    return { name: name.text, index, args: joinTemplateArguments(list.items), place };
+    return { name: name.text, args: joinTemplateArguments(list.items), place };
+  }
+
+  /** The variables of this type that are set from braces: `Type name[] = { … }`. */
+  initialised(type: string): { name: string; isArray: boolean; items: Token[][]; place: Place }[] {
+    const { tokens } = this;
+    return this.find(type).flatMap((index) => {
+      let at = index + 1;
+      while (/^(?:const|PROGMEM)$/.test(tokens[at]?.text ?? '')) at++;
+      const name = tokens[at++];
+      const isArray = tokens[at]?.text === '[';
+      if (isArray) at = (readBracketed(tokens, at)?.close ?? at) + 1;
+      while (/^(?:=|PROGMEM)$/.test(tokens[at]?.text ?? '')) at++;
+      const list = tokens[at]?.text === '{' ? readBracketed(tokens, at) : undefined;
+      if (name?.kind !== 'name' || !list) return [];
+      const place = placeOf([name, tokens[list.close] as Token]);
+      return [{ name: name.text, isArray, items: list.items, place }];
+    });
+  }
+
+  /** The longest text that a `char name[SIZE]` of this file holds. */
+  capacity(buffer: readonly Token[] = []): number | undefined {
+    const declared = this.find(spell(buffer)).find((at) => this.tokens[at - 1]?.text === 'char');
+    const size = declared && this.integer(this.callAt(declared, '[')?.args[0]);
+    return size && size > 1 ? size - 1 : undefined;
   }
 
   /** What a macro or an initialised variable of this file stands for. */
-  valueOf(name: string): Token[] | undefined {
+  private valueOf(name: string): Token[] | undefined {
     const macro = this.macros.get(name);
     if (macro) return macro;
     for (const index of this.find(name).slice(0, MAX_INDIRECTIONS)) {
@@ -103,17 +124,19 @@ export class CSource {
     return joined;
   }
 
-  /** A literal integer, or a constant of this file that stands for one. */
+  /** A literal integer, a constant of this file, or the sum of two such. */
   integer(tokens: readonly Token[] = [], depth = 0): number | undefined {
     const [only, ...rest] = tokens.filter(({ text }) => text !== '(' && text !== ')');
-    if (!only || rest.length > 0 || depth > MAX_INDIRECTIONS) return undefined;
+    if (!only || depth > MAX_INDIRECTIONS) return undefined;
+    if (rest.length > 0) {
+      const [a, b] = [[only], rest.slice(1, 2)].map((term) => this.integer(term, depth + 1));
+      const isSum = rest.length === 2 && rest[0]?.text === '+';
+      return isSum && a !== undefined && b !== undefined ? a + b : undefined;
+    }
     if (only.kind === 'name') return this.integer(this.valueOf(only.text), depth + 1);
     const value = Number(only.text.replace(/[uUlL]+$/, ''));
     return Number.isInteger(value) ? value : undefined;
   }
-
-  /** Remembered, since constants made of constants would otherwise multiply the work. */
-  private readonly constantTexts = new Map<string, string | undefined>();
 
   private constantText(name: string, value: Token[], depth: number): string | undefined {
     if (!this.constantTexts.has(name)) this.constantTexts.set(name, this.text(value, depth + 1));
@@ -182,6 +205,11 @@ export function placeOf(tokens: readonly Token[]): Place {
   const [first, last] = [tokens[0], tokens.at(-1)];
   const end = last ? last.offset + last.text.length : 0;
   return { start: first?.offset ?? 0, end, line: first?.line ?? 1 };
+}
+
+/** The fields of a table's entry in braces; nothing for any other entry. */
+export function bracedFields(entry: readonly Token[]): Token[][] | undefined {
+  return entry[0]?.text === '{' ? readBracketed(entry, 0)?.items : undefined;
 }
 
 /** The function that an argument names: `f`, `&Led::on`, `(cast)f`, `f<int>`. Not a lambda. */

@@ -23,8 +23,6 @@ export interface Registration {
   handler?: string;
   /** Only where the source tells. */
   takesArguments?: boolean;
-  /** The Python `struct` format that its handler reads its arguments by. */
-  argumentFormat?: string;
 }
 
 /** A function with a body. */
@@ -38,8 +36,19 @@ export interface Definition {
 export interface Setup {
   variant?: string;
   delimiter?: string;
-  /** The longest line that the device takes whole, in bytes. */
+  /** The longest line that the sketch's own buffer holds, in bytes. */
   limit?: number;
+}
+
+/** Names registrations that are spelled out elsewhere, perhaps in another file. */
+export interface Reference {
+  symbol: string;
+  /** Goes before each of their names. */
+  prefix?: string;
+  /** Where the reference is a place for a code lens itself. */
+  place?: Place;
+  /** The command's name if no file spells it out, as for a library's stock entries. */
+  stockName?: string;
 }
 
 /** What one file shows of one library. */
@@ -47,6 +56,11 @@ export interface Findings {
   /** The file proves that the firmware has this library, and not one that merely looks like it. */
   used: boolean;
   registrations: Registration[];
+  /** Registrations that count only where a reference names them, by symbol. */
+  spelledOut?: Map<string, Registration[]>;
+  references?: Reference[];
+  /** By command name, where docs stand apart from their registrations. */
+  docs?: Map<string, string>;
   setup?: Setup;
 }
 

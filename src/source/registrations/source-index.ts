@@ -1,4 +1,4 @@
-import type { Definition, Place, Registration, Setup, SourceText } from './model';
+import type { Definition, Findings, Place, Reference, Registration, Setup, SourceText } from './model';
 import { scanSource, type Scan } from './scan';
 
 export interface Location {
@@ -72,9 +72,17 @@ export class SourceIndex {
   }
 
   private resolve(protocol: string): Export[] {
-    const exports = [...this.scans].flatMap(([path, { findings }]) =>
-      (findings.get(protocol)?.registrations ?? []).map((it) => ({ ...it, protocol, path })),
-    );
+    const files = [...this.scans].flatMap(([path, { findings }]) => {
+      const found = findings.get(protocol);
+      return found ? [{ ...found, path }] : [];
+    });
+    const docs = new Map(files.flatMap((file) => [...(file.docs ?? [])]));
+    const exports = files
+      .flatMap(({ path, registrations, references = [] }) => [
+        ...registrations.map((it) => ({ ...it, path })),
+        ...references.flatMap((reference) => follow(reference, path, files)),
+      ])
+      .map((it) => ({ ...it, protocol, doc: it.doc || (docs.get(it.name) ?? '') }));
     const candidates = new Map<string, (Definition & Location)[]>();
     for (const { handler } of exports) if (handler) candidates.set(lastName(handler), []);
     for (const [path, { definitions }] of this.scans) {
@@ -86,6 +94,23 @@ export class SourceIndex {
       return { ...it, definition: nearest(candidates.get(lastName(handler)) ?? [], handler, path) };
     });
   }
+}
+
+function follow(
+  { symbol, prefix = '', place, stockName }: Reference,
+  path: string,
+  files: (Findings & { path: string })[],
+): (Registration & Location)[] {
+  const [file] = files
+    .filter(({ spelledOut }) => spelledOut?.has(symbol))
+    .sort((a, b) => sharedParts(b.path, path) - sharedParts(a.path, path));
+  if (!file) {
+    return stockName && place ? [{ kind: 'method', name: stockName, doc: '', place, path }] : [];
+  }
+  return (file.spelledOut?.get(symbol) ?? []).flatMap((it) => {
+    const found = { ...it, name: prefix + it.name, path: file.path };
+    return place ? [found, { ...found, place, path }] : [found];
+  });
 }
 
 function lastName(name: string): string {

@@ -1,0 +1,48 @@
+import type { Token } from '../c-tokens';
+import { bracedFields, handlerName, placeOf, spell, type CSource } from './c-source';
+import type { Place, Reference, Registration, Scanner } from './model';
+
+/** `BABBLER_COMMANDS[] = { CMD_HELP, CMD_VENT, { "lamp", &onLamp } }`, with docs from the manuals. */
+export const babblerScanner: Scanner<CSource> = {
+  protocol: 'babbler',
+  scan(source) {
+    const register = ([name, handler]: Token[][], place: Place): Registration[] => {
+      const text = source.text(name);
+      if (!text) return [];
+      return [{ kind: 'method', name: text, doc: '', place, handler: handlerName(handler) }];
+    };
+    const commands = source.initialised('babbler_cmd_t');
+    const entries = commands.flatMap(({ isArray, items }) => (isArray ? items : []));
+    const single = commands.filter(({ isArray }) => !isArray);
+    return {
+      used: source.includes('babbler.h') || entries.length > 0,
+      registrations: entries.flatMap((entry) => register(bracedFields(entry) ?? [], placeOf(entry))),
+      spelledOut: new Map(single.map(({ name, items, place }) => [name, register(items, place)])),
+      references: entries.filter((entry) => !bracedFields(entry)).map(refer),
+      docs: summaries(source),
+      setup: { variant: dialect(source) },
+    };
+  },
+};
+
+function refer(entry: Token[]): Reference {
+  const symbol = spell(entry);
+  return { symbol, place: placeOf(entry), stockName: /^CMD_(\w+)$/.exec(symbol)?.[1]?.toLowerCase() };
+}
+
+function summaries(source: CSource): Map<string, string> {
+  const manuals = source
+    .initialised('babbler_man_t')
+    .flatMap(({ isArray, items }) => (isArray ? items.map((it) => bracedFields(it) ?? []) : [items]));
+  return new Map(
+    manuals.map(([name, summary]) => [source.text(name) ?? '', source.text(summary) ?? '']),
+  );
+}
+
+/** Only the form of the requests matters: a reply shows its own wrapping. */
+function dialect(source: CSource): string | undefined {
+  const json = source.mentions('handle_input_json', 'handle_command_json');
+  const plain = source.mentions('handle_input_simple', 'handle_command_simple');
+  if (json === plain) return undefined;
+  return json ? 'json' : 'plain';
+}

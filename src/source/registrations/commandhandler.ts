@@ -1,0 +1,33 @@
+import type { Token } from '../c-tokens';
+import { bracedFields, handlerName, placeOf, spell, type CSource } from './c-source';
+import type { Place, Registration, Scanner } from './model';
+
+/** `CommandOption("AT+VENT?", onGetVent, false)`, or the same in braces. */
+export const commandHandlerScanner: Scanner<CSource> = {
+  protocol: 'commandhandler',
+  scan(source) {
+    const register = ([name, handler, isPrefix]: Token[][], place: Place): Registration[] => {
+      const text = source.text(name);
+      if (!text || !handler) return [];
+      const takesArguments = !/^(?:false|0)$/.test(spell(isPrefix));
+      return [
+        { kind: 'method', name: text, doc: '', place, handler: handlerName(handler), takesArguments },
+      ];
+    };
+    const constructed = source.find('CommandOption').flatMap((index) => {
+      const call = source.callAt(index, '({') ?? source.callAt(index + 1);
+      return call ? register(call.args, call.place) : [];
+    });
+    const braced = source.initialised('CommandOption').flatMap(({ isArray, items, place }) => {
+      if (!isArray) return register(items, place);
+      return items.flatMap((entry) => register(bracedFields(entry) ?? [], placeOf(entry)));
+    });
+    const used = source.mentions('CommandOption');
+    const reader = source.calls('begin').find(({ args }) => used && args.length >= 4);
+    return {
+      used,
+      registrations: [...constructed, ...braced].sort((a, b) => a.place.start - b.place.start),
+      setup: { limit: source.capacity(reader?.args[0]) },
+    };
+  },
+};
