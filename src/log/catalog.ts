@@ -31,6 +31,10 @@ export class Catalog {
     return (this.index ??= this.buildIndex()).get(scheme)?.get(id) ?? NONE;
   }
 
+  get isEmpty(): boolean {
+    return this.groups.size === 0;
+  }
+
   all(): Descriptor[] {
     return [...this.groups.values()].flat();
   }

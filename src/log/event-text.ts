@@ -1,4 +1,4 @@
-import { formatId } from './descriptor';
+import { formatId, type Descriptor } from './descriptor';
 import type { Loss, UnknownMessage } from './events';
 
 export function formatBytes(bytes: Uint8Array): string {
@@ -6,12 +6,18 @@ export function formatBytes(bytes: Uint8Array): string {
 }
 
 export function describeUnknown({ id, reason, bytes }: UnknownMessage): string {
-  const name = id === undefined ? '' : ` ${formatId(id)}`;
-  return `${reason}${name}${bytes.length ? ` [${formatBytes(bytes)}]` : ''}`;
+  const name = id === undefined ? '' : `${formatId(id)}: `;
+  return `${name}${reason}${bytes.length ? ` [${formatBytes(bytes)}]` : ''}`;
 }
 
 export function describeLoss({ bytes, messages, reason }: Loss): string {
   const count = messages ?? bytes ?? 0;
   const unit = messages === undefined ? 'byte' : 'message';
   return `lost ${count} ${unit}${count === 1 ? '' : 's'}: ${reason}`;
+}
+
+export function describeCollision(descriptors: readonly Descriptor[]): string {
+  const places = new Map(descriptors.map(({ text, file, line }) => [text, `${file}:${line}`]));
+  const texts = [...places].map(([text, place]) => `${JSON.stringify(text)} (${place})`);
+  return `different texts have the id ${formatId(descriptors[0]?.id ?? 0)}: ${texts.join(' and ')}. Reword one.`;
 }

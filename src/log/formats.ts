@@ -1,4 +1,5 @@
+import { cser } from './cser';
 import type { LogFormat } from './format';
 
 /** cser comes last, since its descriptors carry no mark and it takes every pragma that is left. */
-export const LOG_FORMATS: readonly LogFormat[] = [];
+export const LOG_FORMATS: readonly LogFormat[] = [cser];

@@ -1,3 +1,4 @@
+import { fileName } from '../../source/paths';
 import { TARGETS, type Descriptor, type Target } from '../descriptor';
 import type { LogMessage } from '../events';
 import type { ReaderContext } from '../format';
@@ -97,6 +98,10 @@ export class Messages {
   private readings(template: Template, length: number): Reading[] {
     return (template.readings[length] ??= template.formats.flatMap((format) => {
       const places = template.descriptors.filter(({ text }) => text === format);
+      const built = new Set(
+        places.flatMap((it) => (it.origin === 'build' ? fileName(it.file) : [])),
+      );
+      const candidates = places.filter(({ file }) => built.size === 0 || built.has(fileName(file)));
       const slots = formatSlots(format);
       const targets = this.targets(places);
       const formatter = compileMessage(format);
@@ -108,7 +113,7 @@ export class Messages {
       };
       // The source may have been edited since the build, so the build's types come first.
       for (const origin of ['build', 'source']) {
-        const types = places.flatMap((it) => (it.origin === origin && it.types) || []);
+        const types = candidates.flatMap((it) => (it.origin === origin && it.types) || []);
         const declared = [...new Set(types)].flatMap(readingsOf);
         if (declared.length) return declared;
       }
