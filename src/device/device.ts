@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { Catalog } from '../log/catalog';
 import type { DecodeOptions, LogFormat } from '../log/format';
+import { LOG_FORMATS } from '../log/formats';
+import { addressName } from '../transport/address';
 import { openTransport } from '../transport/open';
 import type { PortSettings, Signals, Transport, TransportListener } from '../transport/transport';
 import type { DeviceEvent, DeviceEvents, DeviceState } from './events';
@@ -41,7 +43,7 @@ export class Device extends EventEmitter<DeviceEvents> {
 
   /** Short, for titles. */
   get name(): string {
-    return this.address;
+    return addressName(this.address);
   }
 
   async open(): Promise<void> {
@@ -62,9 +64,12 @@ export class Device extends EventEmitter<DeviceEvents> {
       throw cause;
     }
     const transport = this.transport;
+    const catalog = options.catalog ?? new Catalog();
+    const { elf } = transport;
+    if (elf) catalog.add(LOG_FORMATS.flatMap((format) => format.describeElf?.(elf) ?? []));
     const log = (this.log = new LogStream({
       ...options,
-      catalog: options.catalog ?? new Catalog(),
+      catalog,
       deliver: (events, at) => this.emit('events', events, at),
       packet: (packet) => this.remote.receivePacket(packet),
       recognised: (format) => this.remote.recognised(format),
