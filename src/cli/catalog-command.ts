@@ -1,0 +1,68 @@
+import { stat } from 'node:fs/promises';
+import type { Command } from 'commander';
+import { Catalog } from '../log/catalog';
+import { CatalogStore } from '../log/catalog-store';
+import { formatId, type Descriptor } from '../log/descriptor';
+import { describeCollision } from '../log/event-text';
+import { readMessagesFile, readSourceFolder } from '../log/harvest/files';
+import { Harvester } from '../log/harvest/harvester';
+import { withoutControls } from '../log/safe-text';
+import { fileName } from '../source/paths';
+import { C_FILE, readSource } from '../source/source-files';
+import { escapeControls } from './event-lines';
+import { addLogOptions, type LogFlags } from './options';
+import { warn } from './program';
+
+export function addCatalogCommand(program: Command): void {
+  addLogOptions(program.command('catalog'))
+    .description('list log descriptors')
+    .argument('[path...]', 'build logs, ELF files, catalogues, source files or folders')
+    .option('--save <file>', 'add them to a catalogue file, which is made if need be')
+    .action(listCatalog);
+}
+
+async function listCatalog(given: string[], flags: LogFlags & { save?: string }): Promise<void> {
+  const paths = [...given, ...(flags.messages ?? [])];
+  const harvester = new Harvester();
+  // Beside named paths, the source only mends what a compiler mangled.
+  const fromSource = await readSourceFolder(flags.source, harvester, warn);
+  const catalog = new Catalog(paths.length ? [] : fromSource);
+  for (const path of paths) {
+    const found = await readPath(path, harvester);
+    if (found.length === 0) warn(`${path} holds no log descriptors`);
+    catalog.add(found);
+  }
+  const listed = distinctCalls(catalog).filter((it) => ['auto', it.scheme].includes(flags.format));
+  process.stdout.write(listed.map(flags.json ? jsonLine : textLine).join(''));
+  for (const collision of catalog.collisions()) warn(describeCollision(collision));
+  if (flags.save) await new CatalogStore(flags.save, warn).sync(catalog);
+}
+
+async function readPath(path: string, harvester: Harvester): Promise<Descriptor[]> {
+  const status = await stat(path).catch(() => undefined);
+  if (status?.isDirectory()) return readSourceFolder(path, harvester, warn);
+  const source = C_FILE.test(path) ? await readSource(path) : undefined;
+  if (source) return harvester.fromSource(path, source);
+  const { descriptors, pragmas } = await readMessagesFile(path);
+  return [...descriptors, ...harvester.fromPragmas(pragmas)];
+}
+
+/** A call that both the source and a build told of is listed once. */
+function distinctCalls(catalog: Catalog): Descriptor[] {
+  const isBestOrigin = ({ scheme, id, file, text, origin }: Descriptor): boolean =>
+    catalog.find(scheme, id).find((it) => it.text === text && fileName(it.file) === fileName(file))
+      ?.origin === origin;
+  return catalog
+    .all()
+    .filter(isBestOrigin)
+    .sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
+}
+
+function textLine({ id, file, line, level, text }: Descriptor): string {
+  const fields = [formatId(id), `${file}:${line}`, level, JSON.stringify(text)];
+  return `${withoutControls(fields.filter(Boolean).join('  '))}\n`;
+}
+
+function jsonLine({ scheme, id, file, line, level, text }: Descriptor): string {
+  return `${escapeControls(JSON.stringify({ scheme, id, file, line, level, text }))}\n`;
+}

@@ -1,0 +1,83 @@
+import type { DeviceEvent } from '../device/events';
+import { describeLoss, describeUnknown } from '../log/event-text';
+import type { Argument, LogMessage } from '../log/events';
+import { withOnlyColour, withoutControls } from '../log/safe-text';
+import { toJson } from '../rpc/value-json';
+import { warn } from './program';
+
+/** Turns events into what is printed. */
+export type Renderer = (events: readonly DeviceEvent[]) => string;
+
+export function textRenderer(): Renderer {
+  let lineIsOpen = false;
+  return (events) => {
+    let output = '';
+    for (const event of events) {
+      if (event.kind === 'text') {
+        lineIsOpen = event.open === true;
+        output += lineIsOpen ? event.text : `${event.text}\n`;
+        continue;
+      }
+      const line = describe(event);
+      if (line === undefined) continue;
+      output += lineIsOpen ? `\n${line}\n` : `${line}\n`;
+      lineIsOpen = false;
+    }
+    return withOnlyColour(output);
+  };
+}
+
+export const renderJson: Renderer = (events) => {
+  let output = '';
+  for (const event of events) {
+    const line = eventJson(event);
+    if (line) output += `${line}\n`;
+  }
+  return escapeControls(output);
+};
+
+/** JSON escapes only the first 32 control characters, and a terminal obeys more than those. */
+export function escapeControls(json: string): string {
+  return json.replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`);
+}
+
+function describe(event: DeviceEvent): string | undefined {
+  if (event.kind === 'message') return describeMessage(event);
+  if (event.kind === 'unknown') return `? ${withoutControls(describeUnknown(event))}`;
+  if (event.kind === 'loss') return `! ${describeLoss(event)}`;
+  if (event.kind === 'notice') warn(event.text);
+  return undefined;
+}
+
+function describeMessage({ time, file, line, level, text }: LogMessage): string {
+  let output = level ? `${level}: ${text}` : text;
+  if (file !== undefined) output = `${file}:${line}: ${output}`;
+  return time === undefined ? output : `[${(time / 1000).toFixed(3)}] ${output}`;
+}
+
+function eventJson(event: DeviceEvent): string | undefined {
+  switch (event.kind) {
+    case 'message': {
+      const { kind, text, id, file, line, level, time } = event;
+      const args = event.args.every(isPlain) ? event.args : event.args.map((it) => toJson(it));
+      return JSON.stringify({ kind, text, id, file, line, level, time, args });
+    }
+    case 'unknown': {
+      const { kind, id, reason, time } = event;
+      const bytes = Buffer.from(event.bytes).toString('hex');
+      return JSON.stringify({ kind, id, bytes, reason, time });
+    }
+    case 'text':
+    case 'loss':
+      return JSON.stringify(event);
+    case 'notice':
+      warn(event.text);
+      return undefined;
+    default:
+      return undefined;
+  }
+}
+
+function isPlain(argument: Argument): boolean {
+  return typeof argument === 'string' || Number.isFinite(argument);
+}
