@@ -48,6 +48,7 @@ export class Remote {
   readonly watches: Watches;
   /** What the device said before anything was sent to it. */
   greeting: Uint8Array = new Uint8Array();
+  private strayAt = -Infinity;
   private listening = false;
   private chosenOptions: ProtocolOptions = {};
   private open?: { line: Line; session: Session; bootedAt: number };
@@ -232,7 +233,11 @@ export class Remote {
       this.listening = false;
       return given.write(bytes);
     };
-    const line = { ...given, write };
+    const passOn: Line['passOn'] = (bytes) => {
+      this.strayAt = performance.now();
+      given.passOn(bytes);
+    };
+    const line = { ...given, write, passOn };
     this.open = { line, session: new Session(line), bootedAt: performance.now() + line.bootMs };
     this.stale = this.members.length > 0;
     this.startClient();
@@ -272,6 +277,7 @@ export class Remote {
       bootRemainingMs: () => this.bootRemainingMs(),
       write: (bytes) => open.line.write(carrier?.wrap?.(bytes) ?? bytes),
       passOn: (bytes) => open.line.passOn(bytes),
+      sinceStrayMs: () => performance.now() - this.strayAt,
       warn: (text) => this.warn(text),
       event: (name, value) => this.owner.report({ kind: 'value', name, value }),
       // A failure shows in `discovery`.

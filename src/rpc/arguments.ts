@@ -62,7 +62,13 @@ export function checkValue(type: ValueType, value: unknown, name: string): Value
       const given = type.text && typeof value === 'string' ? Buffer.from(value) : value;
       const items = checkList(given, type.length, name);
       checkLength(items.length, type.maxLength, 'item', name);
-      return items.map((item, index) => checkValue(type.item, item, `${name}[${index}]`));
+      const group = type.flat && type.item.kind === 'record' ? type.item.members : [type.item];
+      if (items.length % group.length !== 0) {
+        throw refusal(name, `expected groups of ${group.length} items, not ${items.length} items`);
+      }
+      return items.map((item, index) =>
+        checkValue(group[index % group.length] as ValueType, item, `${name}[${index}]`),
+      );
     }
     case 'record': {
       const items = checkList(value, type.members.length, name);

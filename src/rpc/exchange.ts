@@ -21,7 +21,7 @@ export class Exchange {
   constructor(
     private readonly link: Pick<Link, 'write' | 'passOn'>,
     /** Names the request in errors. */
-    private readonly subject: string,
+    readonly subject: string,
     readonly timeoutMs: number,
     readonly progress: (text: string) => void = () => {},
   ) {
@@ -66,6 +66,40 @@ export class Exchange {
       await this.nextChange(until);
     }
     return this.take(this.end - this.start);
+  }
+
+  /** All that has arrived, once anything has. */
+  async readAny(): Promise<Buffer> {
+    while (this.start === this.end) await this.nextChange();
+    return this.take(this.end - this.start);
+  }
+
+  /** The next bytes, left unread; `undefined` if they take longer than `withinMs`. */
+  async peek(count: number, withinMs = Infinity): Promise<Buffer | undefined> {
+    const until = performance.now() + withinMs;
+    while (this.end - this.start < count) {
+      if (performance.now() >= until) return undefined;
+      await this.nextChange(until);
+    }
+    return this.buffer.subarray(this.start, this.start + count);
+  }
+
+  /** Lets time pass without using up the timeout, and hands any input to the log. */
+  async pause(ms: number): Promise<void> {
+    const until = performance.now() + ms;
+    this.allow(ms + this.timeoutMs);
+    for (let left = ms; left > 0; left = until - performance.now()) {
+      this.passOn((await this.readSome(left)) ?? EMPTY);
+    }
+  }
+
+  /** See `Link.passOn`. */
+  passOn(bytes: Uint8Array): void {
+    if (bytes.length > 0) this.link.passOn(bytes);
+  }
+
+  garbled(reason: string): CallError {
+    return new CallError('garbled', `${this.subject}: ${reason}`);
   }
 
   /** Puts back the last `count` bytes of the read just made. */
@@ -142,7 +176,7 @@ export class Exchange {
   private nextChange(until = Infinity): Promise<void> {
     const now = performance.now();
     if (now >= this.deadline) {
-      const text = `${this.subject}: no complete reply within ${this.timeoutMs} ms`;
+      const text = `${this.subject}: timed out, with no complete reply within ${this.timeoutMs} ms`;
       this.failure ??= new CallError('timeout', text);
     }
     if (this.failure) return Promise.reject(this.failure);
@@ -160,6 +194,6 @@ export class Exchange {
   }
 
   private tooLong(limit: number): CallError {
-    return new CallError('garbled', `${this.subject}: the reply is longer than ${limit} bytes`);
+    return this.garbled(`the reply is longer than ${limit} bytes`);
   }
 }

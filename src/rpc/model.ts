@@ -11,8 +11,17 @@ export type ValueType =
   /** UTF-8. With `zeros` it is a field of raw bytes: it may hold zeros, or be a `Uint8Array`. */
   | { kind: 'string'; maxBytes?: number; zeros?: boolean }
   | { kind: 'bytes'; maxBytes?: number }
-  /** A fixed array if it has a `length`, else a vector. With `text`, bytes that may spell text. */
-  | { kind: 'list'; item: ValueType; length?: number; maxLength?: number; text?: boolean }
+  | {
+      kind: 'list';
+      item: ValueType;
+      /** Makes it a fixed array, not a vector. */
+      length?: number;
+      maxLength?: number;
+      /** Bytes that may spell text. */
+      text?: boolean;
+      /** The items are records, whose members stand side by side in one list. */
+      flat?: boolean;
+    }
   /** Its value is a list, one entry a member. */
   | { kind: 'record'; members: ValueType[] }
   /** For protocols that announce no types. */

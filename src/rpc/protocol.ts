@@ -15,6 +15,10 @@ export interface Protocol {
   readonly projectFilePattern?: RegExp;
   /** Whether it wants `ProtocolOptions.declared` and `variant` from the firmware's source. */
   readonly readsSource?: true;
+  /** Its discovery runs nothing on a device of another protocol, so a guess may start it. */
+  readonly harmlessDiscovery?: true;
+  /** Choices for the `encoding` of `Client.call`; the first is the default. */
+  readonly encodings?: readonly string[];
   /** Sends nothing. */
   createClient(link: Link, options: ProtocolOptions): Client;
 }
@@ -29,7 +33,6 @@ export interface DeclaredCommand {
   name: string;
   doc?: string;
   takesArguments?: boolean;
-  argumentFormat?: string;
 }
 
 export interface ShellSettings {
@@ -55,6 +58,8 @@ export interface ProtocolOptions {
   /** The whole answer to the probe that named this protocol, which need not be asked again. */
   probeReply?: Uint8Array;
   shell?: ShellSettings;
+  /** The longest line that the sketch's own buffer holds, where its source tells. */
+  bufferLimit?: number;
   /** Functions on the host that the device may call. It may change while connected. */
   handlers?: ReadonlyMap<string, HostHandler>;
 }
@@ -66,6 +71,8 @@ export interface Link {
   write(bytes: Uint8Array): Promise<void>;
   /** Hands bytes that are no reply to the log, so that none vanish. */
   passOn(bytes: Uint8Array): void;
+  /** How long ago the last such bytes came: more may be on their way. */
+  sinceStrayMs(): number;
   warn(text: string): void;
   /** Something that the device said unasked. */
   event(name: string, value: Value): void;

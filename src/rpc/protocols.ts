@@ -1,3 +1,4 @@
 import type { Protocol } from './protocol';
+import { simpleRpc } from './simplerpc';
 
-export const PROTOCOLS: readonly Protocol[] = [];
+export const PROTOCOLS: readonly Protocol[] = [simpleRpc];

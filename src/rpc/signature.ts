@@ -8,6 +8,7 @@ export function typeName(type: ValueType): string {
     case 'float':
       return `float${8 * type.bytes}`;
     case 'list':
+      if (type.flat) return `[${typeName(type.item).slice(1, -1)}, …]`;
       return `${typeName(type.item)}[${type.length ?? ''}]`;
     case 'record':
       return `(${type.members.map(typeName).join(', ')})`;

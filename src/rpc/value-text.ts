@@ -97,7 +97,10 @@ function formatNested(value: Value, type?: ValueType): string {
 }
 
 export function itemType(type: ValueType | undefined, index: number): ValueType | undefined {
-  if (type?.kind === 'list') return type.item;
+  if (type?.kind === 'list') {
+    const { item, flat } = type;
+    return flat && item.kind === 'record' ? item.members[index % item.members.length] : item;
+  }
   return type?.kind === 'record' ? type.members[index] : undefined;
 }
 
