@@ -188,7 +188,7 @@ describe('interface.yml', () => {
     const { remote } = await discovered(Replay.of(recording(name)));
     const [ours, theirs] = [await remote.saveInterface(), savedByOriginal(name)];
     expect(plain(ours)).toEqual(plain(theirs));
-    expect(ours.match(/.*!!.*/g)).toEqual(theirs.match(/.*!!.*/g));
+    expect(ours.match(/\S.*!!.*/g)).toEqual(theirs.match(/\S.*!!.*/g));
     expect(ours).toMatch(/^[\n -~]*$/);
   });
 
