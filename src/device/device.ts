@@ -1,95 +1,123 @@
 import { EventEmitter } from 'node:events';
 import { Catalog } from '../log/catalog';
+import type { Notice } from '../log/events';
 import type { DecodeOptions, LogFormat } from '../log/format';
 import { LOG_FORMATS } from '../log/formats';
-import { addressName } from '../transport/address';
-import { openTransport } from '../transport/open';
-import type { PortSettings, Signals, Transport, TransportListener } from '../transport/transport';
+import { addressName, type Address } from '../transport/address';
+import {
+  checkPortSettings,
+  LINES_AT_OPENING,
+  pickPortSettings,
+  withSignals,
+} from '../transport/settings';
+import type { Captured, PortSettings, Signals, Transport } from '../transport/transport';
+import { Connection, type ConnectionOptions } from './connection';
 import type { DeviceEvent, DeviceEvents, DeviceState } from './events';
 import { LogStream } from './log-stream';
 import { Remote, type RemoteOptions } from './remote';
 
-export interface DeviceOptions extends PortSettings, DecodeOptions, RemoteOptions {
-  address: string;
+export interface DeviceOptions extends ConnectionOptions, DecodeOptions, RemoteOptions {
+  /** Default: made from the address. */
+  name?: string;
   catalog?: Catalog;
   /** Default: all of them. */
   formats?: readonly LogFormat[];
   /** See `LogStreamOptions`. */
   wholeLines?: boolean;
-  /** In place of what the address names. */
-  openTransport?: (listener: TransportListener) => Promise<Transport>;
 }
 
-/** One connection. Opening only listens: subscribe first, then `open()`. */
-export class Device extends EventEmitter<DeviceEvents> {
-  state: DeviceState = { kind: 'closed' };
+interface MoreEvents {
+  /** The byte stream has a break here. It is also reported as a notice. */
+  mark: [text: string, at: number];
+  /** `signals` changed. */
+  signals: [];
+}
+
+/** One device, across reconnections. Opening only listens: subscribe first, then `open()`. */
+export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
+  /** Short, for titles. It stays when the port's name changes. */
+  readonly name: string;
   /** Its methods and variables. */
   readonly remote: Remote;
-  private transport?: Transport;
+  /** The lines as they were last set. */
+  signals = LINES_AT_OPENING;
+  private readonly catalog: Catalog;
+  private readonly connection: Connection;
   private log?: LogStream;
+  private paused = false;
+  /** The time of the piece of a recording that was played last. */
+  private playedAt?: number;
+  /** The timeline says that the device is away. */
+  private away = false;
 
   constructor(readonly options: DeviceOptions) {
     super();
     this.setMaxListeners(50);
+    this.name = options.name ?? addressName(options.address);
+    this.catalog = options.catalog ?? new Catalog();
     this.remote = new Remote(options, {
       report: (event) => this.report(event),
       changed: () => this.emit('members'),
     });
-  }
-
-  get address(): string {
-    return this.options.address;
-  }
-
-  /** Short, for titles. */
-  get name(): string {
-    return addressName(this.address);
-  }
-
-  async open(): Promise<void> {
-    const { options } = this;
-    const listener: TransportListener = {
-      data: (bytes) => {
-        this.emit('bytes', bytes, 'in', Date.now());
-        this.remote.receive(bytes);
-      },
-      closed: (cause) => this.detach(cause),
-    };
-    this.setState({ kind: 'connecting' });
-    try {
-      this.transport = await (options.openTransport?.(listener) ??
-        openTransport(options.address, options, listener));
-    } catch (cause) {
-      this.setState({ kind: 'closed', cause: cause as Error });
-      throw cause;
-    }
-    const transport = this.transport;
-    const catalog = options.catalog ?? new Catalog();
-    const { elf } = transport;
-    if (elf) catalog.add(LOG_FORMATS.flatMap((format) => format.describeElf?.(elf) ?? []));
-    const log = (this.log = new LogStream({
-      ...options,
-      catalog,
-      deliver: (events, at) => this.emit('events', events, at),
-      packet: (packet) => this.remote.receivePacket(packet),
-      recognised: (format) => this.remote.recognised(format),
-    }));
-    this.remote.attach({
-      bootMs: transport.bootMs,
-      passOn: (bytes) => log.push(bytes),
-      write: (bytes) => {
-        this.emit('bytes', bytes, 'out', Date.now());
-        return transport.write(bytes);
-      },
+    this.connection = new Connection(options, {
+      data: (bytes) => this.receive(bytes),
+      played: (piece) => this.play(piece),
+      attach: (transport) => this.attach(transport),
+      detach: (reason) => this.detach(reason),
+      changed: (state) => this.stateChanged(state),
     });
-    this.setState({ kind: 'connected' });
   }
 
+  get state(): DeviceState {
+    return this.connection.state;
+  }
+
+  /** Where it is now; `options.address` is where it was first found. */
+  get address(): string {
+    return this.connection.address;
+  }
+
+  /** Known once it has been opened. Nothing can be sent to a `file`. */
+  get kind(): Address['kind'] | undefined {
+    return this.connection.kind;
+  }
+
+  open(): Promise<void> {
+    return this.connection.open();
+  }
+
+  /** Also for a device that ended by itself, which until then decodes unknown messages late. */
   async close(): Promise<void> {
-    const { transport } = this;
-    if (!transport) return;
-    this.detach();
-    await transport.close();
+    const closing = this.connection.close();
+    this.log?.dispose();
+    this.log = undefined;
+    await closing;
+  }
+
+  /** Resolves once another program can open the port. Simulators and files stay as they are. */
+  release(): Promise<void> {
+    return this.connection.release();
+  }
+
+  /** Takes a released port again, or waits for it. */
+  resume(): Promise<void> {
+    return this.connection.resume();
+  }
+
+  /** Replaces all port settings. An open port is opened anew, which resets many boards. */
+  async configure(settings: PortSettings): Promise<void> {
+    checkPortSettings(settings);
+    const before = pickPortSettings(this.options);
+    Object.assign(this.options, pickPortSettings(settings));
+    if (this.kind !== 'serial' || this.state.kind !== 'connected') return;
+    try {
+      await this.open();
+    } catch (error) {
+      Object.assign(this.options, before);
+      // The first failure is the one to tell; a second shows in `state`.
+      if (this.failed) await this.open().catch(() => {});
+      throw error;
+    }
   }
 
   /** Raw bytes. They wait for any call in flight. */
@@ -102,38 +130,105 @@ export class Device extends EventEmitter<DeviceEvents> {
 
   async setSignals(signals: Signals): Promise<void> {
     await this.openLine().setSignals(signals);
+    this.signals = withSignals(this.signals, signals);
+    this.emit('signals');
   }
 
   async resetBoard(): Promise<void> {
-    await this.openLine().resetBoard();
+    const transport = this.openLine();
+    await transport.resetBoard();
+    if (transport !== this.connection.transport) return;
+    // The firmware has forgotten calls in flight, subscriptions and its address.
+    this.detach('the board was reset');
+    this.mark('Board reset');
+    this.attachRemote(transport);
   }
 
   /** Holds input back while the consumer is busy. */
   setPaused(paused: boolean): void {
-    if (paused) this.transport?.pause();
-    else this.transport?.resume();
+    this.paused = paused;
+    if (paused) this.connection.transport?.pause();
+    else this.connection.transport?.resume();
     this.log?.setPaused(paused);
   }
 
   report(event: DeviceEvent): void {
-    this.emit('events', [event], Date.now());
+    this.emit('events', [event], this.now());
+  }
+
+  private get failed(): boolean {
+    return this.state.kind === 'closed' && this.state.cause !== undefined;
+  }
+
+  private now(): number {
+    return this.playedAt ?? Date.now();
   }
 
   private openLine(): Transport {
-    if (!this.transport) throw new Error(`${this.address} is not connected`);
-    return this.transport;
+    const { transport } = this.connection;
+    if (!transport) throw new Error(`${this.address} is not connected`);
+    return transport;
   }
 
-  private detach(cause?: Error): void {
-    this.transport = undefined;
-    this.remote.detach(cause?.message ?? `${this.address} was closed`);
-    this.log?.dispose();
-    this.log = undefined;
-    this.setState({ kind: 'closed', cause });
+  private receive(bytes: Uint8Array): void {
+    this.emit('bytes', bytes, 'in', this.now());
+    this.remote.receive(bytes);
   }
 
-  private setState(state: DeviceState): void {
-    this.state = state;
+  private play(piece: Captured): void {
+    if (piece.kind === 'mark') this.log?.flush();
+    this.playedAt = piece.at;
+    if (piece.kind === 'mark') this.mark(piece.text);
+    else if (piece.kind === 'in') this.receive(piece.bytes);
+    else this.emit('bytes', piece.bytes, 'out', this.now());
+  }
+
+  private attach(transport: Transport): void {
+    const { options, catalog } = this;
+    const { elf } = transport;
+    if (elf) catalog.add(LOG_FORMATS.flatMap((format) => format.describeElf?.(elf) ?? []));
+    // One log for all connections, so that a build can still explain an earlier one's messages.
+    this.log ??= new LogStream({
+      ...options,
+      catalog,
+      deliver: (events) => this.emit('events', events, this.now()),
+      packet: (packet) => this.remote.receivePacket(packet),
+      recognised: (format) => this.remote.recognised(format),
+    });
+    this.signals = withSignals(LINES_AT_OPENING, options);
+    if (this.paused) transport.pause();
+    this.attachRemote(transport);
+  }
+
+  private attachRemote(transport: Transport): void {
+    this.remote.attach({
+      bootMs: transport.bootMs,
+      passOn: (bytes) => this.log?.push(bytes),
+      write: (bytes) => {
+        this.emit('bytes', bytes, 'out', Date.now());
+        return transport.write(bytes);
+      },
+    });
+  }
+
+  private detach(reason: string): void {
+    this.remote.detach(reason);
+    this.log?.flush();
+  }
+
+  private stateChanged(state: DeviceState): void {
+    if (state.kind === 'released') this.mark(`Released ${this.address} for another program`);
+    if (state.kind === 'waiting') {
+      this.mark(`${state.cause.message.replace(/\.$/, '')}. Waiting to reconnect`, 'warning');
+    }
+    if (state.kind === 'connected' && this.away) this.mark(`Reconnected to ${this.address}`);
+    if (state.kind !== 'connecting')
+      this.away = state.kind === 'released' || state.kind === 'waiting';
     this.emit('state', state);
+  }
+
+  private mark(text: string, severity: Notice['severity'] = 'info'): void {
+    this.emit('mark', text, this.now());
+    this.report({ kind: 'notice', severity, text });
   }
 }

@@ -6,11 +6,12 @@ import { openSimulator } from './simulator/open';
 import { openTcp } from './tcp';
 import type { PortSettings, Transport, TransportListener } from './transport';
 
-/** Rejects with a `ConnectionError`. */
+/** Rejects with a `ConnectionError`. `signal` ends the wait for a host that does not answer. */
 export async function openTransport(
   text: string,
   settings: PortSettings,
   listener: TransportListener,
+  signal?: AbortSignal,
 ): Promise<Transport> {
   const address = parseAddress(text);
   checkPortSettings(settings);
@@ -18,7 +19,7 @@ export async function openTransport(
     case 'serial':
       return openSerial(address.path, settings, listener);
     case 'tcp':
-      return openTcp(address.host, address.port, listener);
+      return openTcp(address.host, address.port, listener, signal);
     case 'simulator':
       return openSimulator(address.image, listener);
     case 'file':

@@ -1,5 +1,5 @@
 import { readdir, readFile, realpath } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { loadBinding } from './serial/binding';
 
 export interface PortInfo {
@@ -50,8 +50,8 @@ async function readSysfsPort(folder: string, name: string): Promise<PortInfo | u
   for (const usbFolder of [device, dirname(device)]) {
     const usbInterface = await attribute(usbFolder, 'bInterfaceNumber');
     if (!usbInterface) continue;
-    const [manufacturer, product, vendorId, productId, serialNumber, location] = await Promise.all(
-      ['manufacturer', 'product', 'idVendor', 'idProduct', 'serial', 'devpath'].map((file) =>
+    const [manufacturer, product, vendorId, productId, serialNumber] = await Promise.all(
+      ['manufacturer', 'product', 'idVendor', 'idProduct', 'serial'].map((file) =>
         attribute(dirname(usbFolder), file),
       ),
     );
@@ -63,7 +63,7 @@ async function readSysfsPort(folder: string, name: string): Promise<PortInfo | u
       productId,
       serialNumber,
       usbInterface,
-      location,
+      location: basename(dirname(usbFolder)),
     };
   }
   return { path };

@@ -1,5 +1,5 @@
 import { ConnectionError } from './errors';
-import { DEFAULT_BAUD_RATE, type PortSettings } from './transport';
+import { DEFAULT_BAUD_RATE, type PortSettings, type Signals } from './transport';
 
 const MAX_BAUD_RATE = 2 ** 31 - 1;
 
@@ -36,4 +36,21 @@ export function checkPortSettings(settings: PortSettings): void {
 export function describeSettings(settings: PortSettings): string {
   const { baudRate = DEFAULT_BAUD_RATE, dataBits = 8, parity = 'none', stopBits = 1 } = settings;
   return `${baudRate} ${dataBits}${parity.charAt(0).toUpperCase()}${stopBits}`;
+}
+
+/** Every port setting is there, if only as `undefined`, and nothing else is. */
+export function pickPortSettings(from: PortSettings): PortSettings {
+  const { baudRate, dataBits, parity, stopBits, flowControl, dtr, rts } = from;
+  return { baudRate, dataBits, parity, stopBits, flowControl, dtr, rts };
+}
+
+/** As an operating system sets them. */
+export const LINES_AT_OPENING: Required<Signals> = { dtr: true, rts: true, break: false };
+
+export function withSignals(lines: Required<Signals>, changes: Signals): Required<Signals> {
+  return {
+    dtr: changes.dtr ?? lines.dtr,
+    rts: changes.rts ?? lines.rts,
+    break: changes.break ?? lines.break,
+  };
 }

@@ -11,15 +11,20 @@ export async function openTcp(
   host: string,
   port: number,
   listener: TransportListener,
+  signal?: AbortSignal,
 ): Promise<Transport> {
   const name = host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
   // Nagle's algorithm would hold each small request back for the peer's acknowledgement.
   const socket = connect({ host, port, noDelay: true }).setKeepAlive(true, KEEP_ALIVE_MS);
+  const silent = Object.assign(new Error('no answer'), { code: 'ETIMEDOUT' });
+  const timer = setTimeout(() => socket.destroy(silent), CONNECT_TIMEOUT_MS);
   try {
-    await once(socket, 'connect', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
+    await once(socket, 'connect', { signal });
   } catch (cause) {
     socket.destroy();
     throw explain(name, cause as NodeJS.ErrnoException);
+  } finally {
+    clearTimeout(timer);
   }
 
   let open = true;
@@ -58,7 +63,6 @@ function explain(name: string, { code, message }: NodeJS.ErrnoException): Connec
     case 'ENOTFOUND':
     case 'EAI_AGAIN':
       return missing(`The host of ${name} was not found. Check its name.`);
-    case 'ABORT_ERR':
     case 'ETIMEDOUT':
     case 'EHOSTUNREACH':
     case 'ENETUNREACH':

@@ -24,9 +24,17 @@ export interface Signals {
   break?: boolean;
 }
 
+/** A piece of a capture. Those of a recording have their time, in milliseconds since 1970. */
+export type Captured =
+  | { kind: 'in' | 'out'; bytes: Uint8Array; at?: number }
+  /** The stream has a break here, such as a reconnection. */
+  | { kind: 'mark'; text: string; at?: number };
+
 export interface TransportListener {
   /** The listener may keep `bytes`. Never called before the transport was handed to its opener. */
   data(bytes: Uint8Array): void;
+  /** Takes a capture file's pieces in place of `data`, for a listener that wants all of them. */
+  played?(piece: Captured): void;
   /** Called once if the other end goes: with a cause, or without at the end of a file. */
   closed(cause?: Error): void;
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectionError } from '../errors';
+import { LINES_AT_OPENING, withSignals } from '../settings';
 import {
   DEFAULT_BAUD_RATE,
   type PortSettings,
@@ -21,7 +22,7 @@ export async function openSerial(
   listener: TransportListener,
 ): Promise<Transport> {
   const port = await openPort(path, settings);
-  const lines = { dtr: settings.dtr ?? true, rts: settings.rts ?? true, break: false };
+  const lines = withSignals(LINES_AT_OPENING, settings);
   // Pseudo-terminals and WSL have no modem lines, which must not stop the connection.
   const hasLines = await succeeds(port.get());
   if (hasLines && (settings.dtr !== undefined || settings.rts !== undefined)) {
@@ -68,8 +69,7 @@ class SerialTransport implements Transport {
   async setSignals(signals: Signals): Promise<void> {
     const before = this.lines;
     // `serialport` changes every line, also those that are not named.
-    const { dtr = before.dtr, rts = before.rts, break: brk = before.break } = signals;
-    this.lines = { dtr, rts, break: brk };
+    const { dtr, rts, break: brk } = (this.lines = withSignals(before, signals));
     try {
       await this.port.set({ dtr, rts, brk });
     } catch (cause) {
