@@ -6,7 +6,7 @@ const TOKEN = new RegExp(
   [
     /(\s+|\\\r?\n|#[^\r\n]*)/,
     /([rubfRUBF]{0,2}(?:"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|"(?:\\[^]|[^"\\\r\n])*"?|'(?:\\[^]|[^'\\\r\n])*'?))/,
-    /([\p{L}_][\p{L}\p{N}_]*)/,
+    /([\p{L}_][\p{L}\p{N}_]*)/u,
     /[^]/,
   ]
     .map((part) => part.source)
@@ -58,7 +58,11 @@ export class PythonSource {
 }
 
 /** An argument that may be given by its name or by its position. */
-export function keywordArgument(args: Token[][], name: string, position: number): Token[] | undefined {
+export function keywordArgument(
+  args: Token[][],
+  name: string,
+  position: number,
+): Token[] | undefined {
   const isKeyword = (arg?: Token[]): boolean => arg?.[1]?.text === '=';
   const named = args.find((arg) => isKeyword(arg) && arg[0]?.text === name);
   return named?.slice(2) ?? (isKeyword(args[position]) ? undefined : args[position]);
