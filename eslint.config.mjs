@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const LAYERS = ['transport', 'source', 'log', 'rpc', 'device', 'editor', 'cli'];
+const LAYERS = ['transport', 'source', 'log', 'rpc', 'device', 'library', 'editor', 'cli'];
 const CORE = ['transport', 'source', 'log', 'rpc', 'device'];
 const INPUT_OUTPUT = '^(node:)?(fs|net|child_process|worker_threads)(/|$)';
 
@@ -51,9 +51,10 @@ export default typescript.config(
       { regex: INPUT_OUTPUT, message: 'Protocols do no I/O of their own.' },
     ],
   ),
-  layer(['src/device/**', 'src/*.ts'], CORE),
-  layer(['src/cli/**'], [...CORE, 'cli']),
-  layer(['src/editor/**'], [...CORE, 'editor']),
+  layer(['src/device/**'], CORE),
+  layer(['src/library/**', 'src/*.ts'], [...CORE, 'library']),
+  layer(['src/cli/**'], [...CORE, 'library', 'cli']),
+  layer(['src/editor/**'], [...CORE, 'library', 'editor']),
   layer(
     ['webview/**'],
     [],

@@ -9,19 +9,19 @@ import { Harvester } from '../log/harvest/harvester';
 import { withoutControls } from '../log/safe-text';
 import { fileName } from '../source/paths';
 import { C_FILE, readSource } from '../source/source-files';
-import { escapeControls } from './event-lines';
-import { addLogOptions, type LogFlags } from './options';
+import { jsonLine } from './event-lines';
+import { addOptions, type Flags } from './options';
 import { warn } from './program';
 
 export function addCatalogCommand(program: Command): void {
-  addLogOptions(program.command('catalog'))
+  addOptions(program.command('catalog'), ['source', 'json'])
     .description('list log descriptors')
     .argument('[path...]', 'build logs, ELF files, catalogues, source files or folders')
     .option('--save <file>', 'add them to a catalogue file, which is made if need be')
     .action(listCatalog);
 }
 
-async function listCatalog(given: string[], flags: LogFlags & { save?: string }): Promise<void> {
+async function listCatalog(given: string[], flags: Flags & { save?: string }): Promise<void> {
   const paths = [...given, ...(flags.messages ?? [])];
   const harvester = new Harvester();
   // Beside named paths, the source only mends what a compiler mangled.
@@ -33,7 +33,7 @@ async function listCatalog(given: string[], flags: LogFlags & { save?: string })
     catalog.add(found);
   }
   const listed = distinctCalls(catalog).filter((it) => ['auto', it.scheme].includes(flags.format));
-  process.stdout.write(listed.map(flags.json ? jsonLine : textLine).join(''));
+  process.stdout.write(listed.map(flags.json ? descriptorJson : textLine).join(''));
   for (const collision of catalog.collisions()) warn(describeCollision(collision));
   if (flags.save) await new CatalogStore(flags.save, warn).sync(catalog);
 }
@@ -63,6 +63,6 @@ function textLine({ id, file, line, level, text }: Descriptor): string {
   return `${withoutControls(fields.filter(Boolean).join('  '))}\n`;
 }
 
-function jsonLine({ scheme, id, file, line, level, text }: Descriptor): string {
-  return `${escapeControls(JSON.stringify({ scheme, id, file, line, level, text }))}\n`;
+function descriptorJson({ scheme, id, file, line, level, text }: Descriptor): string {
+  return jsonLine({ scheme, id, file, line, level, text });
 }

@@ -36,9 +36,16 @@ export const renderJson: Renderer = (events) => {
   return escapeControls(output);
 };
 
-/** JSON escapes only the first 32 control characters, and a terminal obeys more than those. */
+export function jsonLine(value: unknown): string {
+  return `${escapeControls(JSON.stringify(value))}\n`;
+}
+
+/** JSON escapes only the first 32 control characters; terminals and editors obey more than those. */
 export function escapeControls(json: string): string {
-  return json.replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`);
+  return json.replace(
+    /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 function describe(event: DeviceEvent): string | undefined {

@@ -1,79 +1,85 @@
-import { once } from 'node:events';
-import { createReadStream } from 'node:fs';
 import type { Command } from 'commander';
-import { Device } from '../device/device';
 import type { DeviceEvent } from '../device/events';
+import { createDevice, logFormats } from '../library/create-device';
 import type { Catalog } from '../log/catalog';
 import { LogDecoder } from '../log/decoder';
-import { fileError } from '../log/harvest/files';
+import { loadCatalog } from '../log/harvest/files';
+import { readCapture } from '../transport/file';
 import { renderJson, textRenderer, type Renderer } from './event-lines';
 import { listen } from './listen';
 import {
-  addLogOptions,
-  addPortOptions,
-  logOptions,
-  portSettings,
+  addOptions,
+  connectOptions,
+  DEVICE_FORMS,
   positiveInteger,
   seconds,
-  type LogFlags,
-  type PortFlags,
+  type Flags,
 } from './options';
+import { print, warn } from './program';
 
-interface MonitorFlags extends LogFlags, PortFlags {
+interface MonitorFlags extends Flags {
   count?: number;
   duration?: number;
+  record?: string;
 }
 
 export function addLogCommands(program: Command): void {
-  addLogOptions(program.command('decode'))
+  addOptions(program.command('decode'), ['source', 'log', 'json'])
     .description('decode a capture or a recording, and exit')
     .argument('<file>', 'or - for standard input')
     .action(decode);
-  addPortOptions(addLogOptions(program.command('monitor')))
+  addOptions(program.command('monitor'), ['source', 'log', 'port', 'json'])
     .description('decode live')
-    .argument('<device>', 'a port, tcp://host:port, sim:demo or sim:FILE')
+    .argument('<device>', DEVICE_FORMS)
     .option('--count <n>', 'end after this many messages', positiveInteger)
     .option('--duration <seconds>', 'end after this long', seconds)
+    .option('--record <file>', 'also record the raw bytes with their times')
+    .option('--reconnect', 'wait for a device that goes away')
     .action(monitor);
 }
 
-function renderer({ json }: LogFlags): Renderer {
+function renderer({ json }: Flags): Renderer {
   return json ? renderJson : textRenderer();
 }
 
 /** It has no clock, so a capture gives the same output however slowly it is read. */
-async function decode(file: string, flags: LogFlags): Promise<void> {
+async function decode(file: string, flags: Flags): Promise<void> {
+  const { messages, source, target, byteOrder } = flags;
   const render = renderer(flags);
   const events: DeviceEvent[] = [];
   const decoder = new LogDecoder({
-    ...(await logOptions(flags)),
+    catalog: await loadCatalog({ messages, source, warn }),
+    formats: logFormats(flags.format),
+    target,
+    byteOrder,
     emit: (event) => events.push(event),
     packet: () => {},
   });
-  const print = async (): Promise<void> => {
-    if (!process.stdout.write(render(events.splice(0)))) await once(process.stdout, 'drain');
-  };
   try {
-    for await (const chunk of file === '-' ? process.stdin : createReadStream(file)) {
-      decoder.push(chunk as Buffer);
-      await print();
+    for await (const pieces of readCapture(file)) {
+      for (const piece of pieces) {
+        if (piece.kind === 'in') decoder.push(piece.bytes);
+        if (piece.kind !== 'mark') continue;
+        decoder.end();
+        events.push({ kind: 'notice', severity: 'info', text: piece.text });
+      }
+      await print(render(events.splice(0)));
     }
-  } catch (error) {
-    throw fileError('read', file, error);
+  } finally {
+    decoder.end();
+    await print(render(events));
   }
-  decoder.end();
-  await print();
 }
 
 async function monitor(address: string, flags: MonitorFlags): Promise<void> {
-  const { count, duration, json } = flags;
-  const options = await logOptions(flags);
-  const device = new Device({ address, ...portSettings(flags), ...options, wholeLines: json });
+  const { count, duration, json, record } = flags;
+  const device = await createDevice(address, connectOptions(flags), { warn, wholeLines: json });
   await listen(device, {
     output: process.stdout,
     render: renderer(flags),
-    limit: count === undefined ? undefined : countMessages(count, options.catalog),
+    limit: count === undefined ? undefined : countMessages(count, device.catalog),
     durationMs: duration === undefined ? undefined : duration * 1000,
+    record,
   });
 }
 

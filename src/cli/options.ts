@@ -1,93 +1,112 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { DeviceOptions } from '../device/device';
-import { TARGETS, type Target } from '../log/descriptor';
+import type { ConnectOptions } from '../library/api';
+import { MAX_DELAY_MS } from '../library/create-device';
+import { TARGETS } from '../log/descriptor';
 import { LOG_FORMATS } from '../log/formats';
-import { loadCatalog } from '../log/harvest/files';
+import { PROTOCOLS } from '../rpc/protocols';
+import { SETTING_CHOICES } from '../transport/settings';
 import type { PortSettings } from '../transport/transport';
-import { warn } from './program';
 
-export interface LogFlags {
-  messages?: string[];
+export const DEVICE_FORMS = 'a port, tcp://host:port, sim:demo or sim:FILE';
+
+type SameNames = 'messages' | 'target' | 'byteOrder' | 'protocol' | 'interface';
+
+export interface Flags extends Pick<ConnectOptions, SameNames | 'parity' | 'flowControl'> {
   source: string;
   format: string;
-  target?: Target;
-  byteOrder?: 'little' | 'big';
   json?: boolean;
-}
-
-export interface PortFlags {
   baud?: number;
   dataBits?: string;
-  parity?: PortSettings['parity'];
   stopBits?: string;
-  flowControl?: PortSettings['flowControl'];
   dtr?: 'on' | 'off';
   rts?: 'on' | 'off';
+  wait?: number;
+  timeout?: number;
+  lineEnd?: keyof typeof LINE_ENDS;
+  prompt?: string;
+  delimiter?: string;
+  lineLimit?: number;
+  listCommand?: string;
 }
 
-export function choice(flags: string, description: string, choices: readonly string[]): Option {
-  return new Option(flags, description).choices(choices);
-}
+const LINE_ENDS = { lf: '\n', cr: '\r', crlf: '\r\n' };
 
-export function addLogOptions(command: Command): Command {
-  const formats = ['auto', ...LOG_FORMATS.map(({ id }) => id)];
-  return command
-    .option(
+const GROUPS = {
+  source: () => [new Option('--source <dir>', "the firmware's source").default('.')],
+  log: () => [
+    new Option(
       '--messages <path>',
       'a build log, ELF file or saved catalogue (repeatable)',
-      (path: string, earlier: string[] = []) => [...earlier, path],
-    )
-    .option('--source <dir>', "the firmware's source", '.')
-    .addOption(choice('--format <id>', 'the log format', formats).default('auto'))
-    .addOption(
-      choice('--target <kind>', "the processor, for the sizes of cser's arguments", TARGETS),
-    )
-    .addOption(choice('--byte-order <order>', "for cser's text mode", ['little', 'big']))
-    .option('--json', 'write JSON');
+    ).argParser((path, earlier: string[] = []) => [...earlier, path]),
+    choice('--format <id>', 'the log format', withAuto(LOG_FORMATS)).default('auto'),
+    choice('--target <kind>', "the processor, for the sizes of cser's arguments", TARGETS),
+    choice('--byte-order <order>', "for cser's text mode", ['little', 'big']),
+  ],
+  port: () => [
+    new Option('--baud <rate>', "default: the protocol's custom, or 115200").argParser(
+      positiveInteger,
+    ),
+    choice('--data-bits <n>', 'default 8', SETTING_CHOICES.dataBits),
+    choice('--parity <kind>', 'default none', SETTING_CHOICES.parity),
+    choice('--stop-bits <n>', 'default 1', SETTING_CHOICES.stopBits),
+    choice('--flow-control <kind>', 'default none', SETTING_CHOICES.flowControl),
+    choice('--dtr <state>', 'DTR at opening', ['on', 'off']),
+    choice('--rts <state>', 'RTS at opening', ['on', 'off']),
+  ],
+  calls: () => [
+    choice('--protocol <id>', 'default auto', withAuto(PROTOCOLS)),
+    new Option('--interface <file>', 'a file that describes the methods'),
+    new Option('--wait <seconds>', 'send nothing for this long after opening').argParser(seconds),
+    new Option('--timeout <ms>', 'for each request, default 5000').argParser(positiveInteger),
+    choice('--line-end <kind>', 'for a text shell', Object.keys(LINE_ENDS)),
+    new Option('--prompt <text>', 'for a text shell'),
+    new Option('--delimiter <text>', "between a text shell's arguments"),
+    new Option('--line-limit <bytes>', "a text shell's longest line").argParser(positiveInteger),
+    new Option('--list-command <text>', "what lists a text shell's commands"),
+  ],
+  json: () => [new Option('--json', 'write JSON')],
+};
+
+/** Every command takes them all, so a script can pass one set to each. Help shows those in use. */
+export function addOptions(command: Command, used: (keyof typeof GROUPS)[]): Command {
+  for (const [group, options] of Object.entries(GROUPS)) {
+    const hidden = !used.some((it) => it === group);
+    for (const option of options()) command.addOption(option.hideHelp(hidden));
+  }
+  return command;
 }
 
-export function addPortOptions(command: Command): Command {
-  return command
-    .option('--baud <rate>', 'bits a second', positiveInteger)
-    .addOption(choice('--data-bits <n>', 'default 8', ['5', '6', '7', '8']))
-    .addOption(choice('--parity <kind>', 'default none', ['none', 'even', 'odd', 'mark', 'space']))
-    .addOption(choice('--stop-bits <n>', 'default 1', ['1', '1.5', '2']))
-    .addOption(choice('--flow-control <kind>', 'default none', ['none', 'hardware', 'software']))
-    .addOption(choice('--dtr <state>', 'DTR at opening', ['on', 'off']))
-    .addOption(choice('--rts <state>', 'RTS at opening', ['on', 'off']));
-}
-
-export type LogOptions = Required<Pick<DeviceOptions, 'catalog' | 'formats'>> &
-  Pick<DeviceOptions, 'target' | 'byteOrder'>;
-
-export async function logOptions(flags: LogFlags): Promise<LogOptions> {
-  const { messages, source, format, target, byteOrder } = flags;
-  const formats = LOG_FORMATS.filter(({ id }) => format === 'auto' || format === id);
-  return { catalog: await loadCatalog({ messages, source, warn }), formats, target, byteOrder };
-}
-
-export function portSettings(flags: PortFlags): PortSettings {
-  const { baud, dataBits, parity, stopBits, flowControl, dtr, rts } = flags;
+export function connectOptions(flags: Flags): ConnectOptions {
+  const { baud, dataBits, stopBits, dtr, rts, wait, timeout, lineEnd } = flags;
+  const { prompt, delimiter, lineLimit: limit, listCommand } = flags;
+  const shell = { lineEnd: lineEnd && LINE_ENDS[lineEnd], prompt, delimiter, limit, listCommand };
   return {
+    ...flags,
     baudRate: baud,
     dataBits: dataBits ? (Number(dataBits) as PortSettings['dataBits']) : undefined,
-    parity,
     stopBits: stopBits ? (Number(stopBits) as PortSettings['stopBits']) : undefined,
-    flowControl,
     dtr: dtr && dtr === 'on',
     rts: rts && rts === 'on',
+    waitMs: wait === undefined ? undefined : wait * 1000,
+    timeoutMs: timeout,
+    shell: Object.fromEntries(Object.entries(shell).filter(([, value]) => value !== undefined)),
   };
 }
 
-/** The longest that a timer can wait. */
-const MAX_NUMBER = 2 ** 31 - 1;
-
 export function positiveInteger(text: string): number {
-  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_NUMBER) return Number(text);
-  throw new InvalidArgumentError(`It must be a whole number from 1 to ${MAX_NUMBER}.`);
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_DELAY_MS) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from 1 to ${MAX_DELAY_MS}.`);
 }
 
 export function seconds(text: string): number {
-  if (/^\d*\.?\d+$/.test(text) && Number(text) * 1000 <= MAX_NUMBER) return Number(text);
+  if (/^\d*\.?\d+$/.test(text) && Number(text) * 1000 <= MAX_DELAY_MS) return Number(text);
   throw new InvalidArgumentError('It must be a number of seconds, up to 24 days.');
+}
+
+function choice(flags: string, description: string, choices: readonly (string | number)[]): Option {
+  return new Option(flags, description).choices(choices.map(String));
+}
+
+function withAuto(list: readonly { id: string }[]): string[] {
+  return ['auto', ...list.map(({ id }) => id)];
 }

@@ -1,13 +1,16 @@
-import { Command } from 'commander';
 import { version } from '../../package.json';
+import { addCallCommands } from './call-commands';
 import { addCatalogCommand } from './catalog-command';
 import { addLogCommands } from './log-commands';
-import { runProgram } from './program';
+import { addPortsCommand } from './ports-command';
+import { Program, runProgram } from './program';
 
-const program = new Command('serial-lens')
+const program = new Program('serial-lens')
   .description("Read a board's hashed logs as text, and call its methods.")
   .version(version)
   .showHelpAfterError('(add --help for usage)');
+addPortsCommand(program);
 addLogCommands(program);
 addCatalogCommand(program);
+addCallCommands(program);
 void runProgram(program);

@@ -3,6 +3,7 @@ import { Catalog } from '../log/catalog';
 import type { Notice } from '../log/events';
 import type { DecodeOptions, LogFormat } from '../log/format';
 import { LOG_FORMATS } from '../log/formats';
+import { asBuffer } from '../rpc/scalars';
 import { addressName, type Address } from '../transport/address';
 import {
   checkPortSettings,
@@ -24,6 +25,8 @@ export interface DeviceOptions extends ConnectionOptions, DecodeOptions, RemoteO
   formats?: readonly LogFormat[];
   /** See `LogStreamOptions`. */
   wholeLines?: boolean;
+  /** In place of `Transport.bootMs`. */
+  bootMs?: number;
 }
 
 interface MoreEvents {
@@ -41,7 +44,7 @@ export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
   readonly remote: Remote;
   /** The lines as they were last set. */
   signals = LINES_AT_OPENING;
-  private readonly catalog: Catalog;
+  readonly catalog: Catalog;
   private readonly connection: Connection;
   private log?: LogStream;
   private paused = false;
@@ -185,7 +188,7 @@ export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
 
   private attach(transport: Transport): void {
     const { options, catalog } = this;
-    const { elf } = transport;
+    const elf = transport.elf && asBuffer(transport.elf);
     if (elf) catalog.add(LOG_FORMATS.flatMap((format) => format.describeElf?.(elf) ?? []));
     // One log for all connections, so that a build can still explain an earlier one's messages.
     this.log ??= new LogStream({
@@ -202,7 +205,7 @@ export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
 
   private attachRemote(transport: Transport): void {
     this.remote.attach({
-      bootMs: transport.bootMs,
+      bootMs: this.options.bootMs ?? transport.bootMs,
       passOn: (bytes) => this.log?.push(bytes),
       write: (bytes) => {
         this.emit('bytes', bytes, 'out', Date.now());

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileError } from '../file-error';
 import type { Catalog } from './catalog';
 import { NewerCatalogError, parseCatalog, serializeCatalog } from './catalog-file';
 import type { Descriptor } from './descriptor';
-import { fileError } from './harvest/files';
 
 /** A writer holds the lock for milliseconds; one that holds it this long was killed. */
 const STALE_LOCK_MS = 5000;

@@ -1,3 +1,5 @@
+import { fileError } from '../file-error';
+
 export type ConnectionFailure =
   /** The address or a setting is wrong, so trying again cannot help. */
   'invalid' | 'missing' | 'busy' | 'forbidden' | 'failed';
@@ -14,14 +16,16 @@ export class ConnectionError extends Error {
   }
 }
 
-export function fileError(path: string, cause: unknown): ConnectionError {
-  const { code, message } = cause as NodeJS.ErrnoException;
-  if (code === 'ENOENT' || code === 'ENOTDIR') {
-    return new ConnectionError('missing', `${path} does not exist. Check the path.`);
-  }
-  if (code === 'EACCES' || code === 'EPERM') {
-    return new ConnectionError('forbidden', `No permission to read ${path}. Check its owner.`);
-  }
-  if (code === 'EISDIR') return new ConnectionError('invalid', `${path} is a folder, not a file.`);
-  return new ConnectionError('failed', `Cannot read ${path}: ${message}`);
+const FILE_FAILURES: Record<string, ConnectionFailure> = {
+  ENOENT: 'missing',
+  ENOTDIR: 'missing',
+  EACCES: 'forbidden',
+  EPERM: 'forbidden',
+  EISDIR: 'invalid',
+};
+
+/** For a capture or a firmware image. */
+export function unreadable(path: string, cause: unknown): ConnectionError {
+  const kind = FILE_FAILURES[(cause as NodeJS.ErrnoException).code ?? ''] ?? 'failed';
+  return new ConnectionError(kind, fileError('read', path, cause).message);
 }

@@ -31,7 +31,11 @@ export async function openTcp(
   let reason = `${name} closed the connection`;
   socket.on('error', (cause) => (reason = `The connection to ${name} broke: ${cause.message}`));
   socket.on('close', () => open && listener.closed(new ConnectionError('missing', reason)));
-  setImmediate(() => socket.on('data', (bytes) => open && listener.data(bytes)));
+  let paused = false;
+  // Not at once: the listener hears nothing until its opener has the transport.
+  const flow = (): void => void setImmediate(() => paused || socket.resume());
+  socket.pause().on('data', (bytes) => open && listener.data(bytes));
+  flow();
   const noLines = (): Promise<void> =>
     Promise.reject(new Error(`${name} is a TCP connection, which has no DTR, RTS or break.`));
 
@@ -44,8 +48,14 @@ export async function openTcp(
           else resolve();
         });
       }),
-    pause: () => void socket.pause(),
-    resume: () => void socket.resume(),
+    pause() {
+      paused = true;
+      socket.pause();
+    },
+    resume() {
+      paused = false;
+      flow();
+    },
     setSignals: noLines,
     resetBoard: noLines,
     async close() {

@@ -44,7 +44,7 @@ export interface Transport {
   /** How long after opening the board may still be in its bootloader; 0 if it is not reset. */
   readonly bootMs: number;
   /** The file that a simulated board runs, if it is an ELF. */
-  readonly elf?: Buffer;
+  readonly elf?: Uint8Array;
   write(bytes: Uint8Array): Promise<void>;
   /** Holds input back, so that a slow reader needs no buffer. */
   pause(): void;

@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { getSystemErrorMap } from 'node:util';
+import { fileError } from '../../file-error';
 import { C_FILE, listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
 import { Catalog } from '../catalog';
 import { looksLikeCatalog, parseCatalog } from '../catalog-file';
@@ -70,11 +70,4 @@ export async function readMessagesFile(
   } catch (error) {
     throw fileError('read', path, error);
   }
-}
-
-/** "cannot read a.log: no such file or directory", in place of Node's code and system call. */
-export function fileError(action: string, path: string, cause: unknown): Error {
-  const { errno = 0, message } = cause as NodeJS.ErrnoException;
-  const reason = getSystemErrorMap().get(errno)?.[1] ?? message;
-  return new Error(`cannot ${action} ${path}: ${reason}`, { cause });
 }

@@ -1,0 +1,56 @@
+import { proposeProtocols } from '../device/choose-protocol';
+import { Device, type DeviceOptions } from '../device/device';
+import type { LogFormat } from '../log/format';
+import { LOG_FORMATS } from '../log/formats';
+import { loadCatalog } from '../log/harvest/files';
+import { PROTOCOLS } from '../rpc/protocols';
+import { ConnectionError } from '../transport/errors';
+import { pickPortSettings } from '../transport/settings';
+import type { ConnectOptions } from './api';
+
+/** The longest that a timer can wait. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** Reads the files that the options name. The device is not opened yet. */
+export async function createDevice(
+  address: string,
+  options: ConnectOptions,
+  more: Partial<DeviceOptions> & { warn(text: string): void },
+): Promise<Device> {
+  const { messages, source, target, byteOrder, timeoutMs, waitMs, reconnect, shell } = options;
+  checkDelay('timeoutMs', timeoutMs, 1);
+  checkDelay('waitMs', waitMs, 0);
+  const formats = logFormats(options.format);
+  const [protocol] =
+    only('protocol', options.protocol, PROTOCOLS) ??
+    (options.interface ? await proposeProtocols({ interfacePath: options.interface }) : []);
+  return new Device({
+    ...pickPortSettings(options),
+    ...{ address, formats, target, byteOrder, timeoutMs, reconnect, shell },
+    baudRate: options.baudRate ?? protocol?.baudRate,
+    bootMs: waitMs,
+    catalog: await loadCatalog({ messages, source, warn: (text) => more.warn(text) }),
+    ...more,
+  });
+}
+
+export function logFormats(id: string | undefined): readonly LogFormat[] {
+  return only('format', id, LOG_FORMATS) ?? LOG_FORMATS;
+}
+
+export function checkDelay(name: string, ms: number | undefined, least: number): void {
+  if (ms === undefined || (typeof ms === 'number' && ms >= least && ms <= MAX_DELAY_MS)) return;
+  throw new RangeError(`${name} must be a number from ${least} to ${MAX_DELAY_MS}, not ${ms}`);
+}
+
+function only<T extends { id: string }>(
+  option: string,
+  id: string | undefined,
+  all: readonly T[],
+): T[] | undefined {
+  if (id === undefined || id === 'auto') return undefined;
+  const found = all.find((it) => it.id === id);
+  if (found) return [found];
+  const ids = ['auto', ...all.map((it) => it.id)].join(', ');
+  throw new ConnectionError('invalid', `${option} must be one of ${ids}, not "${id}".`);
+}
