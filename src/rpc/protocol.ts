@@ -19,6 +19,13 @@ export interface Protocol {
   readonly harmlessDiscovery?: true;
   /** Choices for the `encoding` of `Client.call`; the first is the default. */
   readonly encodings?: readonly string[];
+  /** Says what else may be typed as an `encoding`, where the choices are not all. */
+  readonly otherEncodings?: string;
+  /**
+   * It can reach further boards through one connection: see `Client.discover`. With a `prompt`
+   * the user says which; without one, the answer is `all`.
+   */
+  readonly boards?: { title: string; prompt?: string };
   /** Sends nothing. */
   createClient(link: Link, options: ProtocolOptions): Client;
 }
@@ -89,7 +96,8 @@ export interface Client {
   readonly concurrency?: number;
   /** Takes all input, for devices that speak unasked. Without it, input goes to the exchange. */
   receive?(bytes: Uint8Array): void;
-  discover(exchange: Exchange): Promise<Member[]>;
+  /** `boards` is the user's answer to `Protocol.boards`. Each board's members form a group. */
+  discover(exchange: Exchange, boards?: string): Promise<Member[]>;
   /** Gets in step with the device after a timeout, a cancelled call, garbage or raw sending. */
   recover?(exchange: Exchange): Promise<void>;
   /** `encoding` is the user's choice, where a protocol has several ways to send arguments. */
