@@ -9,7 +9,7 @@ import type { PortSettings } from '../transport/transport';
 
 export const DEVICE_FORMS = 'a port, tcp://host:port, sim:demo or sim:FILE';
 
-type SameNames = 'messages' | 'target' | 'byteOrder' | 'protocol' | 'interface';
+type SameNames = 'messages' | 'target' | 'byteOrder' | 'protocol' | 'interface' | 'boards';
 
 export interface Flags extends Pick<ConnectOptions, SameNames | 'parity' | 'flowControl'> {
   source: string;
@@ -56,6 +56,7 @@ const GROUPS = {
   calls: () => [
     choice('--protocol <id>', 'default auto', withAuto(PROTOCOLS)),
     new Option('--interface <file>', 'a file that describes the methods'),
+    new Option('--boards <which>', 'further boards: all (Cerebrum), I2C addresses (base-node-rpc)'),
     new Option('--wait <seconds>', 'send nothing for this long after opening').argParser(seconds),
     new Option('--timeout <ms>', 'for each request, default 5000').argParser(positiveInteger),
     choice('--line-end <kind>', 'for a text shell', Object.keys(LINE_ENDS)),

@@ -24,7 +24,7 @@ export async function answerRequests(device: Device): Promise<void> {
 }
 
 async function perform(device: Device, line: string): Promise<Value> {
-  const { method, op = 'call', args = [], encoding } = readRequest(line);
+  const { method, op = 'call', args = [], format, encoding = format } = readRequest(line);
   if (typeof method !== 'string') throw new Error(`"method" must be a name, as in ${EXAMPLE}`);
   if (!Array.isArray(args)) throw new Error(`"args" must be a list, as in ${EXAMPLE}`);
   if (encoding !== undefined && typeof encoding !== 'string') {

@@ -17,6 +17,8 @@ export interface RemoteOptions extends ProtocolOptions {
   protocol?: Protocol;
   /** The default for each request. */
   timeoutMs?: number;
+  /** See `Protocol.boards`. */
+  boards?: string;
 }
 
 export type Discovery =
@@ -51,6 +53,8 @@ export class Remote {
   private strayAt = -Infinity;
   private listening = false;
   private chosenOptions: ProtocolOptions = {};
+  /** Those of the last discovery that succeeded. */
+  private boards?: string;
   private open?: { line: Line; session: Session; bootedAt: number };
   private client?: Client;
   /** The members were listed on an earlier connection, and the firmware may have changed since. */
@@ -78,22 +82,27 @@ export class Remote {
     this.watches.stopAll();
     this.protocol = protocol;
     this.chosenOptions = options;
+    this.boards = undefined;
     this.members = [];
     this.stale = false;
     this.startClient();
     this.setDiscovery({ kind: 'none' });
   }
 
-  async discover(options: RequestOptions = {}): Promise<Member[]> {
+  async discover(options: RequestOptions & { boards?: string } = {}): Promise<Member[]> {
     const onProgress = (progress: string): void => {
       options.onProgress?.(progress);
       this.setDiscovery({ kind: 'running', progress });
     };
-    const { client } = this;
+    const { client, protocol } = this;
+    const boards = options.boards ?? this.boards ?? this.options.boards;
+    if (boards && protocol && !protocol.boards) {
+      throw new CallError('refused', `${protocol.title} reaches only one board`);
+    }
     this.setDiscovery({ kind: 'running' });
     try {
       this.members = await this.run('discovery', { ...options, onProgress }, (it, exchange) =>
-        it.discover(exchange),
+        it.discover(exchange, boards),
       );
     } catch (error) {
       const replaced = this.client && this.client !== client;
@@ -101,6 +110,7 @@ export class Remote {
       throw error;
     }
     this.stale = false;
+    this.boards = boards;
     this.setDiscovery({ kind: 'done' });
     this.watches.resume();
     return this.members;

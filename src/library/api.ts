@@ -11,6 +11,8 @@ export interface ConnectOptions extends PortSettings {
   protocol?: string;
   /** A file that describes the methods, in place of asking the device. */
   interface?: string;
+  /** Further boards on the connection: `all` for Cerebrum, I2C addresses for base-node-rpc. */
+  boards?: string;
   /** Build logs, ELF files and saved catalogues that explain the device's log. */
   messages?: readonly string[];
   /** The folder of the firmware's source. Default: none is read. */

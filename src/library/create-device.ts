@@ -29,6 +29,7 @@ export async function createDevice(
     ...{ address, formats, target, byteOrder, timeoutMs, reconnect, shell },
     baudRate: options.baudRate ?? protocol?.baudRate,
     bootMs: waitMs,
+    boards: options.boards,
     catalog: await loadCatalog({ messages, source, warn: (text) => more.warn(text) }),
     ...more,
   });
