@@ -40,6 +40,7 @@ export function checkValue(type: ValueType, value: unknown, name: string): Value
       if (typeof value === 'boolean' || value === 0 || value === 1) return Boolean(value);
       throw expected(name, 'true or false', value);
     case 'int':
+      if (type.orBool && typeof value === 'boolean') return Number(value);
       return checkInteger(type, value, name);
     case 'float':
       return checkFloat(type.bytes, value, name);

@@ -7,6 +7,9 @@ export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 /** A byte at 9600 baud, with room to spare. Long replies earn this much time a byte. */
 const MS_PER_BYTE = 1.5;
 
+/** The longest delay that a timer takes. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
 const EMPTY: Buffer = Buffer.alloc(0);
 
 /** One request's use of the line. Every wait ends with a `CallError` at the timeout or an abort. */
@@ -15,6 +18,8 @@ export class Exchange {
   private start = 0;
   private end = 0;
   private deadline: number;
+  /** The deadline without the time that input has earned. */
+  private allowedUntil: number;
   private failure?: CallError;
   private wake?: () => void;
 
@@ -25,19 +30,28 @@ export class Exchange {
     readonly timeoutMs: number,
     readonly progress: (text: string) => void = () => {},
   ) {
-    this.deadline = performance.now() + timeoutMs;
+    this.deadline = this.allowedUntil = performance.now() + timeoutMs;
   }
 
   /** Sends, and starts the timeout afresh. */
   async write(bytes: Uint8Array): Promise<void> {
     if (this.failure) throw this.failure;
     this.allow(this.timeoutMs + bytes.length * MS_PER_BYTE);
-    await this.wait(this.link.write(bytes));
+    await this.wait(this.link.write(bytes)).catch((error: Error) => {
+      if (error instanceof CallError) throw error;
+      throw new CallError('disconnected', `${this.subject}: ${error.message}`);
+    });
+  }
+
+  /** Sends even after a timeout or a cancellation, to leave the device in order. Never fails. */
+  writeLast(bytes: Uint8Array): void {
+    if (this.failure?.kind !== 'disconnected') this.link.write(bytes).catch(() => {});
   }
 
   /** Moves the timeout to at least `ms` from now. */
   allow(ms: number): void {
-    this.deadline = Math.max(this.deadline, performance.now() + ms);
+    this.allowedUntil = Math.max(this.allowedUntil, performance.now() + ms);
+    this.deadline = Math.max(this.deadline, this.allowedUntil);
   }
 
   async read(count: number): Promise<Buffer> {
@@ -93,8 +107,9 @@ export class Exchange {
     }
   }
 
-  /** See `Link.passOn`. */
+  /** See `Link.passOn`. Such bytes earn no time, or a talkative device would put off the timeout. */
   passOn(bytes: Uint8Array): void {
+    this.deadline = Math.max(this.allowedUntil, this.deadline - bytes.length * MS_PER_BYTE);
     if (bytes.length > 0) this.link.passOn(bytes);
   }
 
@@ -153,10 +168,14 @@ export class Exchange {
     }
     this.buffer.set(bytes, this.end);
     this.end += bytes.length;
-    this.allow(
-      Math.min(this.timeoutMs, this.deadline - performance.now() + bytes.length * MS_PER_BYTE),
-    );
+    this.earn(bytes.length);
     this.wake?.();
+  }
+
+  /** Gives the time that `count` more bytes of a reply take on a slow line. */
+  earn(count: number): void {
+    const earned = Math.min(performance.now() + this.timeoutMs, this.deadline + count * MS_PER_BYTE);
+    this.deadline = Math.max(this.deadline, earned);
   }
 
   abort(cause: CallError): void {
@@ -184,7 +203,7 @@ export class Exchange {
       // After a stall, input may be waiting behind the timer: let it in before judging silence.
       const timer = setTimeout(
         () => setImmediate(resolve),
-        Math.ceil(Math.min(until, this.deadline) - now),
+        Math.min(MAX_TIMER_MS, Math.ceil(Math.min(until, this.deadline) - now)),
       );
       this.wake = () => {
         clearTimeout(timer);

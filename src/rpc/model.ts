@@ -4,7 +4,8 @@ export type Value =
 
 export type ValueType =
   | { kind: 'bool' }
-  | { kind: 'int'; bytes: 1 | 2 | 4 | 8; signed: boolean }
+  /** With `orBool` it may be a `bool` in the firmware, and also takes true and false. */
+  | { kind: 'int'; bytes: 1 | 2 | 4 | 8; signed: boolean; orBool?: boolean }
   | { kind: 'float'; bytes: 2 | 4 | 8 }
   /** One byte, as the character with that code. */
   | { kind: 'char' }
@@ -24,8 +25,8 @@ export type ValueType =
     }
   /** Its value is a list, one entry a member. */
   | { kind: 'record'; members: ValueType[] }
-  /** For protocols that announce no types. */
-  | { kind: 'any' };
+  /** For protocols that announce no types. With `verbatim`, what the user types is sent as it is. */
+  | { kind: 'any'; verbatim?: boolean };
 
 export type IntegerType = Extract<ValueType, { kind: 'int' }>;
 

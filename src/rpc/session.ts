@@ -52,13 +52,14 @@ export class Session {
     task: (exchange: Exchange) => Promise<T>,
   ): Promise<T> {
     return this.enqueue(subject, options, false, async (exchange) => {
+      const { client } = this;
       try {
-        if (this.outOfStep) await this.client?.recover?.(exchange);
+        if (this.outOfStep) await client?.recover?.(exchange);
         this.outOfStep = false;
         return await task(exchange);
       } catch (error) {
         const inStep = error instanceof CallError && ['refused', 'device'].includes(error.kind);
-        if (!inStep) this.outOfStep = true;
+        if (!inStep && client === this.client) this.outOfStep = true;
         throw error;
       }
     });
@@ -97,7 +98,10 @@ export class Session {
     return new Promise((resolve, reject) => {
       let exchange: Exchange | undefined;
       const cancelled = (): CallError => new CallError('cancelled', `${subject}: cancelled`);
-      const cancel = (): void => request.abort(cancelled());
+      const cancel = (): void => {
+        request.abort(cancelled());
+        this.advance();
+      };
       const request: Request = {
         exclusive,
         begin: () => {
@@ -121,6 +125,9 @@ export class Session {
         },
       };
       if (this.closedBy) return reject(this.closedBy);
+      if (!(timeoutMs > 0)) {
+        return reject(new CallError('refused', `the timeout must be above 0 ms, not ${timeoutMs}`));
+      }
       if (signal?.aborted) return reject(cancelled());
       signal?.addEventListener('abort', cancel, { once: true });
       this.waiting.push(request);

@@ -26,3 +26,9 @@ export function signature(member: Member): string {
   const known = returns && returns.type.kind !== 'any';
   return `(${parameters.join(', ')})${known ? `: ${typeName(returns.type)}` : ''}`;
 }
+
+/** A queued request may be older than the list of members, and was checked against its own. */
+export function sameShape(a: Member, b: Member): boolean {
+  return a === b || (a.kind === b.kind && signature(a) === signature(b));
+}
+

@@ -33,6 +33,7 @@ function read(type: ValueType, text: string, name: string): Value | undefined {
     case 'bool':
       return BOOLEANS.get(word.toLowerCase());
     case 'int':
+      return readNumber(word, name) ?? (type.orBool ? BOOLEANS.get(word.toLowerCase()) : undefined);
     case 'float':
       return readNumber(word, name);
     case 'char':
@@ -51,6 +52,7 @@ function read(type: ValueType, text: string, name: string): Value | undefined {
       throw new CallError('refused', `${name}: expected a list in JSON, such as [1, 2]`);
     }
     case 'any':
+      if (type.verbatim) return text;
       return word === 'null' ? null : (tryJson(word) ?? text);
   }
 }
@@ -119,7 +121,8 @@ function withoutPadding(text: string): string {
   return text.slice(0, end);
 }
 
-function spelledText(list: number[]): string | undefined {
+/** The text that these bytes spell, if they are printable UTF-8. */
+export function spelledText(list: number[] | Uint8Array): string | undefined {
   const bytes = Buffer.from(list);
   const text = bytes.toString();
   return isUtf8(bytes) && /\S/.test(text) && !/[^\P{Cc}\t\r\n]/u.test(text) ? text : undefined;
