@@ -73,8 +73,6 @@ async function decide(remote: Remote, project: Project, options: ChoiceOptions):
       bootRemainingMs: () => remote.bootRemainingMs(),
       carried: () => (remote.protocol?.carrier ? remote.protocol.id : undefined),
       libraries: () => project.libraries(),
-      prefixes: async () =>
-        (await project.sources()).exports('commandhandler').map(({ name }) => name),
     }),
   );
   const candidates = withIds(verdict.candidates);

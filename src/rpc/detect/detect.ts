@@ -1,5 +1,6 @@
 import type { Exchange } from '../exchange';
-import { LIST_LINE, PROBES, TEXT, type Probe, type Step } from './probes';
+import { MAGIC } from '../simplerpc/listing';
+import { PROBES, TEXT, type Probe, type Step } from './probes';
 import { recogniseProof, type Verdict } from './signs';
 
 /** What is known of the device beside its answers. */
@@ -10,26 +11,26 @@ export interface Surroundings {
   carried(): string | undefined;
   /** The ids of the protocols that the project's source uses. */
   libraries(): Promise<string[]>;
-  /** The commands that run for any line that begins with them. */
-  prefixes(): Promise<string[]>;
 }
 
 /** The one byte that runs no method on simpleRPC. It asks for the listing. */
 const FF = Uint8Array.of(0xff);
 
 /**
- * A board that is still booting is as silent as one with another protocol, and would run whatever
- * came next. So `ff` alone is tried, after these pauses; base-node-rpc needs their number even.
+ * A board that is still starting is as silent as one with another protocol, and would run whatever
+ * came next. So until this long after the beginning, nothing but `ff` is sent.
  */
-const FF_WAITS_MS = [250, 250, 500, 500, 700, 700, 700, 400];
-
+const START_MS = 4000;
+const FF_WAIT_MS = 250;
 /** Before each other request `ff` is tried again. The last wait is the only time at risk. */
 const GUARD_WAITS_MS = [60, 25];
 
 const SILENCE_MS = 60;
-/** For devices that never stop talking. */
-const MAX_LISTEN_MS = 1500;
+/** How long an answer may go on, for devices that never stop talking. */
+const ANSWER_MS = { short: 100, bulky: 1500, listing: 60_000 };
 const MAX_HEARD_BYTES = 1024 * 1024;
+/** A sign may be cut in two by the end of a wait. */
+const OVERLAP_BYTES = 300;
 
 /** What can stay silent through every probe. */
 const SILENT = ['erriez', 'commandhandler', 'serialtalk'];
@@ -40,9 +41,11 @@ export function detect(exchange: Exchange, known: Surroundings): Promise<Verdict
 }
 
 class Detection {
-  /** The device has answered as no simpleRPC device could. */
-  private cleared = false;
-  private answeredText = false;
+  /** It repeats its input, which only a shell does. */
+  private echoes = false;
+  private recent: Buffer = Buffer.alloc(0);
+  /** What the answers so far suggest, without proving it. */
+  private hint?: Verdict;
 
   constructor(
     private readonly exchange: Exchange,
@@ -50,66 +53,51 @@ class Detection {
   ) {}
 
   async run(): Promise<Verdict> {
-    const early = (await this.awaitBoot()) ?? (await this.ruleOutSimpleRpc());
+    const startedAt = performance.now() + START_MS;
+    const early = (await this.awaitBoot()) ?? (await this.ruleOutSimpleRpc(startedAt));
     if (early) return early;
     const libraries = await this.known.libraries();
-    if (!this.cleared && libraries.join() === 'simplerpc') {
+    if (!this.echoes && libraries.join() === 'simplerpc') {
       const doubt =
         'the source uses simpleRPC, but the device does not answer it; check the baud rate';
-      return { candidates: ['simplerpc', ...PROBES.flatMap(({ finds }) => finds)], doubt };
+      return { candidates: ['simplerpc'], doubt };
     }
-    const probes = await this.probesFor(libraries);
-    for (const probe of probes) {
+    for (const probe of likeliestFirst(this.echoes ? TEXT.finds : libraries)) {
       this.exchange.progress(`Trying ${probe.title}`);
-      const verdict = await this.tryProbe(probe);
-      if (verdict) return verdict;
+      for (const step of probe.steps) {
+        const verdict = await this.guarded(step);
+        if (verdict) return verdict;
+      }
     }
     // A silent shell holds the last probe as the start of its next line.
-    const late = await this.guarded({ request: Buffer.from('\r\n'), waitMs: SILENCE_MS });
+    const late = await this.guarded({ request: Buffer.from('\r\n'), waitMs: FF_WAIT_MS });
     return late ?? this.undecided(libraries);
   }
 
   private async awaitBoot(): Promise<Verdict | undefined> {
     const { known } = this;
     this.exchange.progress('Listening');
-    for (let verdict; ;) {
-      verdict ??= this.proof(known.greeting());
-      const waitMs = known.bootRemainingMs();
-      if (verdict || waitMs <= 0) return verdict;
-      verdict = await this.listen({ waitMs });
-    }
+    const greeting = Buffer.from(known.greeting());
+    this.recent = greeting.subarray(-OVERLAP_BYTES);
+    const proof = this.carried() ?? recogniseProof(greeting);
+    if (proof) return proof;
+    // A greeting means that the bootloader is done.
+    return this.listen({ waitMs: greeting.length > 0 ? 0 : known.bootRemainingMs() });
   }
 
-  private async ruleOutSimpleRpc(): Promise<Verdict | undefined> {
+  /** In pairs, since base-node-rpc survives only an even number of stray bytes. */
+  private async ruleOutSimpleRpc(startedAt: number): Promise<Verdict | undefined> {
     this.exchange.progress('Trying simpleRPC');
-    for (const [index, waitMs] of FF_WAITS_MS.entries()) {
-      if (this.cleared && index % 2 === 0) break;
-      const verdict = await this.ask({ request: FF, waitMs });
+    const step = { request: FF, waitMs: FF_WAIT_MS };
+    do {
+      const verdict = (await this.ask(step)) ?? (await this.ask(step));
       if (verdict) return verdict;
-    }
-    return undefined;
-  }
-
-  private async probesFor(libraries: string[]): Promise<Probe[]> {
-    const prefixes = await this.known.prefixes();
-    const runsCommand = prefixes.some((prefix) => LIST_LINE.startsWith(prefix));
-    const probes = PROBES.filter((probe) => probe !== TEXT || !runsCommand);
-    // A device that repeats its input is a shell. Once simpleRPC is ruled out, any order is safe.
-    const expected = this.cleared ? TEXT.finds : libraries;
-    const rank = ({ finds }: Probe): number => Number(!finds.some((id) => expected.includes(id)));
-    return probes.sort((a, b) => rank(a) - rank(b));
-  }
-
-  private async tryProbe(probe: Probe): Promise<Verdict | undefined> {
-    for (const step of probe.steps) {
-      const verdict = await this.guarded(step);
-      if (verdict) return verdict;
-    }
+    } while (!this.echoes && performance.now() < startedAt);
     return undefined;
   }
 
   private async guarded(step: Step): Promise<Verdict | undefined> {
-    for (const waitMs of this.cleared || this.answeredText ? [] : GUARD_WAITS_MS) {
+    for (const waitMs of this.echoes ? [] : GUARD_WAITS_MS) {
       const verdict = await this.ask({ request: FF, waitMs });
       if (verdict) return verdict;
     }
@@ -121,33 +109,36 @@ class Detection {
     return this.listen(step);
   }
 
-  private async listen({
-    request,
-    waitMs,
-    recognise,
-  }: Partial<Step> & { waitMs: number }): Promise<Verdict | undefined> {
-    const heard = await this.collect(waitMs);
-    const verdict = recogniseProof(heard) ?? recognise?.(heard);
-    if (verdict?.candidates[0] === 'simplerpc')
-      return { ...verdict, reply: await this.restOfListing(heard) };
-    if (verdict && request) return verdict;
-    this.exchange.passOn(heard);
-    if (request === FF && heard.equals(FF)) this.cleared = true;
-    this.answeredText = request?.at(-1) === 0x0a && heard.length > 0;
-    return verdict ?? this.proof(new Uint8Array());
+  private async listen(step: Partial<Step> & { waitMs: number }): Promise<Verdict | undefined> {
+    const { request, waitMs, bulky, recognise } = step;
+    const heard = await this.collect(waitMs, bulky ? ANSWER_MS.bulky : ANSWER_MS.short);
+    // The echo of a request looks just like a packet of that protocol.
+    const isEcho = request !== undefined && heard.equals(request);
+    if (isEcho) this.echoes = true;
+    if (isEcho || heard.length === 0) return this.carried();
+    const all = Buffer.concat([this.recent, heard]);
+    this.recent = all.subarray(-OVERLAP_BYTES);
+    if (all.includes(MAGIC)) return this.readListing(all, all.length - heard.length);
+    const proof = recogniseProof(all) ?? recogniseProof(heard);
+    const sign = proof ?? recognise?.(heard);
+    const isFinal = proof ?? (sign && !sign.doubt);
+    if (!isFinal || !request) this.exchange.passOn(heard);
+    if (isFinal) return sign;
+    this.hint ??= sign;
+    return this.carried();
   }
 
-  private proof(heard: Uint8Array): Verdict | undefined {
-    const carried = this.known.carried();
-    return carried ? { candidates: [carried] } : recogniseProof(heard);
+  private carried(): Verdict | undefined {
+    const id = this.known.carried();
+    return id ? { candidates: [id] } : undefined;
   }
 
-  private async collect(waitMs: number, maxMs = MAX_LISTEN_MS): Promise<Buffer> {
+  private async collect(waitMs: number, answerMs: number): Promise<Buffer> {
     const { exchange } = this;
-    const until = performance.now() + waitMs + maxMs;
+    const until = performance.now() + waitMs + answerMs;
     const chunks: Buffer[] = [];
     let length = 0;
-    exchange.allow(waitMs + maxMs + exchange.timeoutMs);
+    exchange.allow(waitMs + answerMs + SILENCE_MS + exchange.timeoutMs);
     for (let chunk; (chunk = await exchange.readSome(length ? SILENCE_MS : waitMs));) {
       chunks.push(chunk);
       length += chunk.length;
@@ -157,18 +148,26 @@ class Detection {
   }
 
   /** A long listing takes seconds at 9600 baud, and a late board answers every `ff` at once. */
-  private async restOfListing(begun: Buffer): Promise<Buffer> {
-    const all = Buffer.concat([begun, await this.collect(0, 60_000)]);
-    return all.subarray(all.lastIndexOf('simpleRPC\0'));
+  private async readListing(begun: Buffer, logged: number): Promise<Verdict> {
+    this.exchange.passOn(begun.subarray(logged, Math.max(logged, begun.indexOf(MAGIC))));
+    const all = Buffer.concat([begun, await this.collect(0, ANSWER_MS.listing)]);
+    return { candidates: ['simplerpc'], reply: all.subarray(all.lastIndexOf(MAGIC)) };
   }
 
   private undecided(libraries: string[]): Verdict {
-    const inSource = SILENT.filter((id) => libraries.includes(id));
-    if (inSource.length === 1) return { candidates: inSource };
-    return {
-      candidates: [...new Set([...inSource, ...SILENT])],
+    const { candidates, doubt } = this.hint ?? {
+      candidates: SILENT,
       doubt:
-        'the device answers no probe in a known way: it may be a shell without help, or have another baud rate',
+        'the device answers no probe: it may be a shell without help, or have another baud rate',
     };
+    const inSource = candidates.filter((id) => libraries.includes(id));
+    if (inSource.length === 1) return { candidates: inSource };
+    return { candidates: [...new Set([...inSource, ...libraries, ...candidates])], doubt };
   }
+}
+
+/** Once simpleRPC is ruled out, any order is safe. */
+function likeliestFirst(expected: string[]): Probe[] {
+  const rank = ({ finds }: Probe): number => Number(!finds.some((id) => expected.includes(id)));
+  return [...PROBES].sort((a, b) => rank(a) - rank(b));
 }

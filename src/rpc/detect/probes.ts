@@ -1,14 +1,17 @@
-import { recogniseDescriptor, recogniseListing, type Verdict } from './signs';
+import { LIST_PROBE } from '../babbler/wire';
+import { recogniseDescriptor, recogniseListing, recogniseSearch, type Verdict } from './signs';
 
 export interface Step {
   request: Uint8Array;
   /** How long a device may take to begin its answer. */
   waitMs: number;
+  /** Its answer may be long. */
+  bulky?: true;
   /** Beside the signs that prove a protocol in any answer. */
-  recognise?(reply: Uint8Array): Verdict | undefined;
+  recognise?(reply: Buffer): Verdict | undefined;
 }
 
-/** Requests that change nothing on any device but one that runs simpleRPC. */
+/** Requests that run no method on any device but one with simpleRPC. */
 export interface Probe {
   title: string;
   /** The protocols that it can find. */
@@ -19,11 +22,6 @@ export interface Probe {
 const hex = (text: string): Buffer => Buffer.from(text.replaceAll(' ', ''), 'hex');
 
 const BINARY_WAIT_MS = 150;
-/** Babbler pauses 100 ms before it reads, and usually runs at 9600 baud. */
-const TEXT_WAIT_MS = 400;
-
-/** The space keeps the CR out of Babbler's last word. */
-export const LIST_LINE = 'help --list \r\n';
 
 const ID_REQUEST = '7c7c7c 0000 69';
 const PACKAGE_NAME_REQUEST = '7c7c7c 0000 64 0002 0100 9001';
@@ -37,31 +35,42 @@ const BASE_NODE_RPC: Probe = {
   ),
 };
 
+const descriptorAt = (address: string): Step => ({
+  request: hex(`5c23 ${address} 0000 0000`),
+  waitMs: BINARY_WAIT_MS,
+  bulky: true,
+  recognise: recogniseDescriptor,
+});
+
+const searchFor = (lowestBit: number): Step => ({
+  request: hex(`5c23 ffff 0000 003f 000000000000000${lowestBit}`),
+  waitMs: BINARY_WAIT_MS,
+  recognise: recogniseSearch,
+});
+
 /** A fresh node is at `fffe`. Any other matches one of two searches, which move it to `0000`. */
 const CEREBRUM: Probe = {
   title: 'Cerebrum',
   finds: ['cerebrum'],
-  steps: [
-    '5c23 fffe 0000 0000',
-    '5c23 ffff 0000 003f 0000000000000000',
-    '5c23 ffff 0000 003f 0000000000000001',
-    '5c23 0000 0000 0000',
-  ].map((request) => ({
-    request: hex(request),
-    waitMs: BINARY_WAIT_MS,
-    recognise: recogniseDescriptor,
-  })),
+  steps: [descriptorAt('fffe'), searchFor(0), searchFor(1), descriptorAt('0000')],
+};
+
+/**
+ * A CommandHandler prefix such as `h` would run on the bare line, so `ff` leads it. Erriez drops
+ * that byte, and the others give themselves away by how they complain.
+ */
+const LIST_STEP: Step = {
+  request: Buffer.from(`\xff${LIST_PROBE}`, 'latin1'),
+  waitMs: 400,
+  bulky: true,
+  recognise: recogniseListing,
 };
 
 /** Twice, since earlier probes stay in a shell's line buffer and spoil the first line. */
 export const TEXT: Probe = {
   title: 'text commands',
   finds: ['babbler', 'erriez', 'commander', 'commandhandler'],
-  steps: Array<Step>(2).fill({
-    request: Buffer.from(LIST_LINE),
-    waitMs: TEXT_WAIT_MS,
-    recognise: recogniseListing,
-  }),
+  steps: [LIST_STEP, LIST_STEP],
 };
 
 const SERIALTALK: Probe = {

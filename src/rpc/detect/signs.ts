@@ -1,7 +1,8 @@
-import { dialectOf } from '../babbler/wire';
+import { dialectOf, LIST_PROBE, readProbeReply } from '../babbler/wire';
 import { asBuffer } from '../scalars';
-import { readFreeListing } from '../shell/listings';
-import { cleanText } from '../shell/text';
+import { isCommanderText } from '../shell/commander';
+import { readFreeListing } from '../shell/free-listing';
+import { cleanText, isNoise } from '../shell/text';
 
 /** What the wire shows of a device. */
 export interface Verdict {
@@ -24,9 +25,9 @@ export function recogniseProof(heard: Uint8Array): Verdict | undefined {
   const text = asBuffer(heard).toString('latin1');
   if (text.includes('simpleRPC\0')) return { candidates: ['simplerpc'] };
   if (holdsNodePacket(heard)) return { candidates: ['base-node-rpc'] };
-  const refusal = /^.*dontunderstand.*\n/m.exec(text)?.[0];
-  const variant = refusal && dialectOf(refusal);
-  if (variant) return { candidates: ['babbler'], variant };
+  if (/dontunderstand(?:"\}|<\/reply><\/cmd_reply>)?\n/.test(text)) {
+    return { candidates: ['babbler'], variant: dialectOf(text) };
+  }
   if (holdsSerialTalkFrame(heard)) return { candidates: ['serialtalk'] };
   return /(?:^|\n)>>> $/.test(text) ? CONSOLE : undefined;
 }
@@ -43,28 +44,33 @@ export function recogniseUnasked(greeting: Uint8Array): Verdict | undefined {
 }
 
 /** For the answer to `help --list`. */
-export function recogniseListing(reply: Uint8Array): Verdict | undefined {
-  const raw = asBuffer(reply).toString('latin1');
+export function recogniseListing(reply: Buffer): Verdict | undefined {
   const text = cleanText(reply);
-  if (/^-+ Available commands -+$|^Command '.*' not found!/m.test(text)) {
-    return { candidates: ['commander'] };
-  }
-  if (/^(?:\{"cmd":"help"|<cmd_reply>)/m.test(raw) || /^[^\r\n]*\bhelp\b[^\r\n]*\n$/.test(raw)) {
-    return /\bping\b|^[{<]/m.test(raw) ? { candidates: ['babbler'], variant: 'plain' } : undefined;
-  }
-  if (/^ERROR$/m.test(text)) return { candidates: ['commandhandler'] };
+  if (isCommanderText(text)) return { candidates: ['commander'] };
+  const variant = readProbeReply(reply)?.dialect;
+  if (variant) return { candidates: ['babbler'], variant };
+  if (/^\n*ERROR\n$/.test(text)) return { candidates: ['commandhandler'] };
   const isShell =
-    /^Unknown command: /m.test(text) || readFreeListing(text).some(({ name }) => name === 'help');
-  return isShell ? { candidates: ['erriez'] } : undefined;
+    /^Unknown command\b/m.test(text) ||
+    text.includes(LIST_PROBE.replace('\r', '')) ||
+    readFreeListing(text).filter(({ doc }) => doc).length > 1;
+  if (isShell) return { candidates: ['erriez'] };
+  const doubt = 'the device answers a line of text in a way that no library is known for';
+  return isNoise(reply) ? undefined : { candidates: ['erriez', 'commandhandler'], doubt };
 }
 
 /** For the answer to a request for Cerebrum's descriptor: a length, then JSON or xz. */
-export function recogniseDescriptor(reply: Uint8Array): Verdict | undefined {
-  const bytes = asBuffer(reply);
-  const opens = /^(?:\{\s*"|#\xfd7zXZ|#\])/.test(bytes.toString('latin1', 2, 12));
-  return opens && bytes.length >= 2 + bytes.readUInt16BE(0)
+export function recogniseDescriptor(reply: Buffer): Verdict | undefined {
+  const opens = /^(?:\{\s*"|#\xfd7zXZ|#\])/.test(reply.toString('latin1', 2, 12));
+  return opens && reply.length === 2 + reply.readUInt16BE(0)
     ? { candidates: ['cerebrum'] }
     : undefined;
+}
+
+/** Several nodes answer a search alike, but talk over each other when asked for a descriptor. */
+export function recogniseSearch(reply: Buffer): Verdict | undefined {
+  const doubt = 'something answers the search for Cerebrum nodes, but sends no descriptor';
+  return reply.every((byte) => byte === 0xff) ? { candidates: ['cerebrum'], doubt } : undefined;
 }
 
 /** A frame has no checksum, and `<` and `>` are common in text: its payload must make sense too. */

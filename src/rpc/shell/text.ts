@@ -1,16 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { CallError } from '../errors';
-import type { Exchange } from '../exchange';
 import type { Method, Value } from '../model';
-import type { DeclaredCommand, Link } from '../protocol';
+import type { DeclaredCommand, ProtocolOptions } from '../protocol';
 import { decodeText } from '../scalars';
 import { formatValue } from '../value-text';
-
-/** The most that a text reply may hold. */
-export const MAX_TEXT_BYTES = 1024 * 1024;
-
-/** How long a device may pause in its greeting. */
-const GREETING_SILENCE_MS = 100;
 
 /* eslint-disable no-control-regex -- these are about control characters */
 const TERMINAL_CODE = /\x1b\[[\d;?]{0,32}[A-Za-z]/g;
@@ -46,7 +39,7 @@ export function textMethod({ name, doc = '', takesArguments = true }: DeclaredCo
     name,
     doc,
     parameters: [],
-    ...(takesArguments && { rest: { name: 'arguments', type: { kind: 'any' }, doc: '' } }),
+    ...(takesArguments && { rest: { name: 'arguments', type: { kind: 'any', verbatim: true }, doc: '' } }),
     returns: { type: { kind: 'string' }, doc: '' },
   };
 }
@@ -54,56 +47,21 @@ export function textMethod({ name, doc = '', takesArguments = true }: DeclaredCo
 export function toWords(method: Method, args: readonly Value[]): string[] {
   return args.map((value, index) => {
     if (!(value instanceof Uint8Array)) return formatValue(value);
-    throw new CallError('refused', `${method.name}: argument ${index + 1} must be text, not bytes`);
+    throw refusal(method.name, `argument ${index + 1} must be text, not bytes`);
   });
 }
 
-/** Waits out the board's reset, or until it greets. The greeting goes to the log. */
-export async function awaitGreeting(exchange: Exchange, link: Link): Promise<void> {
-  const bootMs = link.bootRemainingMs();
-  exchange.allow(bootMs + exchange.timeoutMs);
-  const first = await exchange.readSome(bootMs);
-  if (first) link.passOn(first);
-  await letOutputPass(exchange, link, GREETING_SILENCE_MS);
+export function refusal(subject: string, reason: string): CallError {
+  return new CallError('refused', `${subject}: ${reason}`);
 }
 
-/** Hands input to the log until a silence. It gives up on a sketch that prints all the time. */
-export async function letOutputPass(
-  exchange: Exchange,
-  link: Link,
-  silenceMs: number,
-): Promise<void> {
-  const until = performance.now() + 10 * silenceMs;
-  exchange.allow(11 * silenceMs + exchange.timeoutMs);
-  for (let stray; performance.now() < until && (stray = await exchange.readSome(silenceMs));) {
-    link.passOn(stray);
-  }
+export function tooLong(subject: string, bytes: number, limit: number): CallError {
+  return refusal(subject, `the line is too long: ${bytes} bytes, and the device takes ${limit}`);
 }
 
-/** A reply as it arrives. */
-export class TextBuffer {
-  private held = Buffer.alloc(256);
-  private length = 0;
-
-  constructor(private readonly subject: string) {}
-
-  get bytes(): Buffer {
-    return this.held.subarray(0, this.length);
-  }
-
-  /** The last bytes, one a character. */
-  tail(count: number): string {
-    return this.held.toString('latin1', Math.max(0, this.length - count), this.length);
-  }
-
-  add(chunk: Uint8Array): void {
-    const length = this.length + chunk.length;
-    if (length > MAX_TEXT_BYTES) {
-      const text = `${this.subject}: the reply is longer than ${MAX_TEXT_BYTES} bytes`;
-      throw new CallError('garbled', text);
-    }
-    if (length > this.held.length) this.held = Buffer.concat([this.bytes], 2 * length);
-    this.held.set(chunk, this.length);
-    this.length = length;
-  }
+/** The user's limit holds alone. Without one, the library's and the sketch's buffers both count. */
+export function lineLimit({ shell, bufferLimit }: ProtocolOptions, ofLibrary: number): number {
+  const limit = shell?.limit ?? Math.min(ofLibrary, bufferLimit ?? Infinity);
+  if (Number.isInteger(limit) && limit > 0) return limit;
+  throw refusal('the line limit', `expected a number of bytes, not ${limit}`);
 }

@@ -9,6 +9,8 @@ const MAX_LISTING_LINE = 1000;
  */
 export function readFreeListing(text: string): DeclaredCommand[] {
   const lines = text.split('\n').filter((line) => line.trim() && line.length <= MAX_LISTING_LINE);
+  const inOneLine = lines.length === 1 && /^[\w ]*commands[\w ]*: (.+)$/i.exec(lines[0] ?? '')?.[1];
+  if (inOneLine) return inOneLine.split(/[ ,|]+/).flatMap(readEntry);
   const indents = lines.map((line) => line.search(/\S/));
   const indent = indents.reduce((least, it) => (it > 0 && it < least ? it : least), Infinity);
   const entries =
@@ -25,7 +27,7 @@ function readEntry(line: string): DeclaredCommand[] {
   const [, names = '', rest = ''] =
     /^\s*(?:[-*] )?(\S+?(?:(?: or |, | \| )\S+?)*):?(?:\s+(.*))?$/.exec(line.trimEnd()) ?? [];
   const [, usage = '', description = ''] =
-    /^((?:[<[][^>\]]*[>\]](?:\.\.\.)? ?)*)\s*(?:[-:] )?(.*)$/.exec(rest) ?? [];
+    /^((?:[<[][^>\]]*[>\]]\.{0,3} ?)*)\s*(?:[-:] )?(.*)$/.exec(rest) ?? [];
   return names
     .split(/ or |, | \| /)
     .filter((name) => NAME.test(name))
@@ -33,25 +35,4 @@ function readEntry(line: string): DeclaredCommand[] {
       const doc = [description, usage && `Usage: ${name} ${usage.trim()}`];
       return { name, doc: doc.filter(Boolean).join('\n') };
     });
-}
-
-const COMMANDER_HEADING = /^-+ Available commands -+$/m;
-
-/** What follows the heading of Commander's `help`; nothing where a sketch has replaced that. */
-export function commanderBody(text: string): string | undefined {
-  const heading = COMMANDER_HEADING.exec(text);
-  return heading ? text.slice(heading.index + heading[0].length + 1) : undefined;
-}
-
-/** Reads `help -d`. A description may hold colons and further lines, so the names must be known. */
-export function readDescriptions(body: string, names: readonly string[]): DeclaredCommand[] {
-  const docs = names.map((): string[] => []);
-  let current = -1;
-  for (const line of body.split('\n')) {
-    const next = names[current + 1];
-    const opens = next !== undefined && (line === `${next}:` || line.startsWith(`${next}: `));
-    if (opens) current++;
-    docs[current]?.push((opens ? line.slice(next.length + 1) : line).trim());
-  }
-  return names.map((name, index) => ({ name, doc: docs[index]?.join('\n').trim() }));
 }

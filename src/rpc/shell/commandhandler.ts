@@ -1,0 +1,21 @@
+import type { Protocol } from '../protocol';
+import { ShellClient } from './client';
+import type { Profile } from './profile';
+
+const profile: Profile = {
+  delimiter: '',
+  joinsName: true,
+  // The buffer is the sketch's, and the library refuses a longer line whole.
+  limit: 4096,
+  listCommand: '',
+  failure: /(?:^|\n)ERROR$/,
+  hasStatus: (name) => /^AT(?![a-z])/.test(name),
+};
+
+export const commandHandler: Protocol = {
+  id: 'commandhandler',
+  title: 'CommandHandler',
+  baudRate: 9600,
+  readsSource: true,
+  createClient: (link, options) => new ShellClient(link, options, profile),
+};
