@@ -18,7 +18,10 @@ const TEXT_RUN =
 
 /** Amid binary, a shorter run of printable bytes is more likely chance than text. */
 const MIN_RUN = 6;
-const MIN_RUN_AT_LINE_END = 2;
+const MIN_RUN_BEFORE_LF = 2;
+
+/** What stopped a piece of input: a line end, a frame or the stream's end, or only a pause. */
+type Ending = 'lf' | 'cr' | 'break' | 'pause';
 
 /** Turns the bytes between frames into lines of text, and counts those that are not text. */
 export class TextLines {
@@ -26,19 +29,23 @@ export class TextLines {
   private length = 0;
   private lineIsOpen = false;
   private endedByCr = false;
+  /** A CR follows held bytes that may be noise, and the next byte tells how much it means. */
+  private crIsHeld = false;
+  /** The last piece was noise to its end, so its line end may have been a byte of a frame. */
+  private inNoise = false;
 
   constructor(private readonly emit: (event: LogEvent) => void) {}
 
   push(bytes: Uint8Array, start: number, end: number): void {
     for (let index = start; index < end; index++) {
       const byte = bytes[index] as number;
+      if (this.crIsHeld) this.releaseAtCr(byte === LF ? 'lf' : 'cr');
       if (byte === LF) {
-        if (!this.endedByCr) this.release(this.length, true);
+        if (!this.endedByCr) this.release(this.length, 'lf');
         this.endedByCr = false;
       } else if (byte === CR) {
-        if (this.length === 0 && !this.lineIsOpen) continue;
-        this.release(this.length, true);
-        this.endedByCr = true;
+        this.crIsHeld = this.length > 0 || this.lineIsOpen;
+        if (this.crIsHeld && !this.inNoise && this.isText(this.length)) this.releaseAtCr('cr');
       } else {
         if (this.length === MAX_LINE_BYTES) this.releaseWholeCharacters();
         this.held[this.length++] = byte;
@@ -48,16 +55,20 @@ export class TextLines {
   }
 
   get insideCharacter(): boolean {
-    return this.length > 0 && this.unfinishedBytes() > 0;
+    return this.length > 0 && !this.crIsHeld && this.unfinishedBytes() > 0;
   }
 
   /** Shows an unfinished line, such as a prompt. */
   releaseWholeCharacters(): void {
-    this.release(this.length - this.unfinishedBytes(), false);
+    if (this.crIsHeld) this.releaseAtCr('cr');
+    else this.release(this.length - this.unfinishedBytes(), 'pause');
+    this.inNoise = false;
   }
 
   releaseAll(): void {
-    if (this.length > 0) this.release(this.length, false);
+    if (this.crIsHeld) this.releaseAtCr('cr');
+    else if (this.length > 0) this.release(this.length, 'break');
+    this.inNoise = false;
   }
 
   private unfinishedBytes(): number {
@@ -69,21 +80,30 @@ export class TextLines {
     return 0;
   }
 
-  private release(count: number, endsLine: boolean): void {
-    if (count === 0 && !endsLine) return;
-    const bytes = this.held.toString('latin1', 0, count);
-    const readable = PRINTABLE_ASCII.test(bytes) || isText(bytes, this.held.subarray(0, count));
-    this.held.copyWithin(0, count, this.length);
-    this.length -= count;
-    if (readable) this.emitText(bytes, endsLine);
-    else this.salvage(bytes, endsLine);
+  private releaseAtCr(ending: Ending): void {
+    this.crIsHeld = false;
+    this.release(this.length, ending);
+    this.endedByCr = true;
   }
 
-  private salvage(bytes: string, endsLine: boolean): void {
+  private release(count: number, ending: Ending): void {
+    const endsLine = ending === 'lf' || ending === 'cr';
+    if (count === 0 && !endsLine) return;
+    const bytes = this.held.toString('latin1', 0, count);
+    const doubtful = this.inNoise && count < MIN_RUN && (ending === 'cr' || ending === 'break');
+    const readable = !doubtful && (PRINTABLE_ASCII.test(bytes) || this.isText(count));
+    this.held.copyWithin(0, count, this.length);
+    this.length -= count;
+    this.inNoise = false;
+    if (readable) this.emitText(bytes, endsLine);
+    else this.salvage(bytes, endsLine, ending === 'lf' ? MIN_RUN_BEFORE_LF : MIN_RUN);
+  }
+
+  private salvage(bytes: string, endsLine: boolean, minLastRun: number): void {
     let done = 0;
     for (const { 0: run, index } of bytes.matchAll(TEXT_RUN)) {
       const last = endsLine && index + run.length === bytes.length;
-      if (run.length < (last ? MIN_RUN_AT_LINE_END : MIN_RUN)) continue;
+      if (run.length < (last ? minLastRun : MIN_RUN)) continue;
       this.emitLoss(index - done);
       this.emitText(run, last);
       done = index + run.length;
@@ -92,6 +112,16 @@ export class TextLines {
     const lineEndIsNoise = endsLine && !this.lineIsOpen;
     this.emitLoss(bytes.length - done + (lineEndIsNoise ? 1 : 0));
     if (endsLine && !lineEndIsNoise) this.emitText('', true);
+    this.inNoise = true;
+  }
+
+  /** UTF-8, or mostly ASCII with a few bytes of an 8-bit code page, such as a degree sign. */
+  private isText(count: number): boolean {
+    const buffer = this.held.subarray(0, count);
+    const bytes = buffer.toString('latin1');
+    if (isUtf8(buffer)) return !NEVER_IN_TEXT.test(bytes);
+    const high = buffer.reduce((sum, byte) => sum + (byte >> 7), 0);
+    return !ANY_CONTROL.test(bytes) && high * 4 <= count;
   }
 
   private emitText(bytes: string, endsLine: boolean): void {
@@ -103,11 +133,4 @@ export class TextLines {
   private emitLoss(bytes: number): void {
     if (bytes > 0) this.emit({ kind: 'loss', bytes, reason: 'neither a valid frame nor text' });
   }
-}
-
-/** UTF-8, or mostly ASCII with a few bytes of an 8-bit code page, such as a degree sign. */
-function isText(bytes: string, buffer: Buffer): boolean {
-  if (isUtf8(buffer)) return !NEVER_IN_TEXT.test(bytes);
-  const high = buffer.reduce((count, byte) => count + (byte >> 7), 0);
-  return !ANY_CONTROL.test(bytes) && high * 4 <= bytes.length;
 }

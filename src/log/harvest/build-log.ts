@@ -21,13 +21,15 @@ const GCC_MARK = new RegExp(`#pragma message${PADDING}?(?:: |\\xef\\xbc\\x9a ?)`
 const CLANG_MARK = / \[(?:-Werror,)?-W#pragma-messages\]$/;
 const PLACE = /^(.+?):(\d{1,9}):/;
 const DIAGNOSTIC = /^(?:[A-Za-z]:)?[^:]+:\d+:\d+: |^(?:In file included| +) from \S|^\S+: In /;
-const OTHER_TOOL = /^(?:g?make(?:\[\d+\])?: |\[ *\d+(?:%|\/\d+)\] |\S*(?:gcc|g\+\+|clang) .*-|Compiling )/;
+const OTHER_TOOL =
+  /^(?:g?make(?:\[\d+\])?: |\[ *\d+(?:%|\/\d+)\] |\S*(?:gcc|g\+\+|clang) .*-|Compiling )/;
 const CARET = /^ *(?:\| *)?[~ ]*\^[~ ]*$/;
 
 /* eslint-disable no-control-regex -- colour codes */
 const GCC_COLOUR = /\x1b\[[\d;]*m\x1b\[K/g;
 const ANY_ESCAPE = /\x1b\[[\d;?]*[A-Za-z]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
 const TRAILING_ESCAPES = /(?:\x1b\[[\d;]*[mK]){1,8}$/;
+const COLOUR_WITHOUT_ESCAPE = /(?<!\x1b)\[[\d;]*m/g;
 /* eslint-enable no-control-regex */
 
 export function buildLogBytes(content: Buffer): string {
@@ -37,7 +39,7 @@ export function buildLogBytes(content: Buffer): string {
 
 export function findPragmas(log: string): Pragma[] {
   const pragmas: Pragma[] = [];
-  for (let hit = log.indexOf('#pragma'); hit >= 0; ) {
+  for (let hit = log.indexOf('#pragma'); hit >= 0;) {
     const start = log.lastIndexOf('\n', hit) + 1;
     const end = lineEnd(log, hit);
     if (end - start <= MAX_DESCRIPTOR_BYTES) {
@@ -74,7 +76,7 @@ function readClang(log: string, start: number, end: number): string[] | undefine
   let message = plain(log.slice(start, end));
   if (!CLANG_MARK.test(message)) return undefined;
   // Newer versions keep line ends, and spell other control characters out.
-  for (let lines = 0; start > 0 && lines < MAX_LINES && !/\b(?:warning|error): /.test(message); ) {
+  for (let lines = 0; start > 0 && lines < MAX_LINES && !/\b(?:warning|error): /.test(message);) {
     const previous = log.lastIndexOf('\n', start - 2) + 1;
     message = plain(log.slice(previous, start).slice(-MAX_DESCRIPTOR_BYTES)) + message;
     [start, lines] = [previous, lines + 1];
@@ -84,14 +86,15 @@ function readClang(log: string, start: number, end: number): string[] | undefine
   const text = said.replace(/<U\+00([01][\dA-F])>/g, (_, hex: string) =>
     String.fromCharCode(parseInt(hex, 16)),
   );
-  // Version 14 drops line ends and non-ASCII bytes, but may quote the expanded pragma in a note.
+  // Version 14 drops control and non-ASCII bytes, but may quote the expanded pragma in a note.
   for (const line of linesAfter(log, end)) {
     if (line.includes('#pragma-messages')) break;
     const literals = /^[ \d|]*message ?\(?(".*")\)?$/.exec(plain(line))?.[1];
     const exact = literals && joinLiterals(literals);
     if (exact && skeleton(exact) === skeleton(text)) return [exact];
   }
-  return [text, `${text}\n`, `${text}\r\n`];
+  const coloured = text.replace(COLOUR_WITHOUT_ESCAPE, '\x1b$&');
+  return [text, coloured].flatMap((it) => [it, `${it}\n`, `${it}\r\n`]);
 }
 
 function readGcc(log: string, start: number, end: number): string[] | undefined {
@@ -136,7 +139,7 @@ function readQuoted(first: string, rest: Iterator<string>, closing: RegExp): str
 function readBare(first: string, rest: Iterator<string>): string[] {
   const lines = [first];
   let caret: string | undefined;
-  for (let line; !caret && (line = nextLine(rest)) !== undefined && !DIAGNOSTIC.test(line); ) {
+  for (let line; !caret && (line = nextLine(rest)) !== undefined && !DIAGNOSTIC.test(line);) {
     if (CARET.test(line.replace(ANY_ESCAPE, '').replace(/\r$/, ''))) caret = line;
     else if (!OTHER_TOOL.test(line)) lines.push(line);
   }

@@ -2,6 +2,7 @@ import { bytesToText } from '../../source/c-literals';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
 import { fileName, tailLength } from '../../source/paths';
 import type { TextFile } from '../../source/text-file';
+import type { Catalog } from '../catalog';
 import type { Descriptor } from '../descriptor';
 import type { Pragma } from '../format';
 import { LOG_FORMATS } from '../formats';
@@ -24,6 +25,8 @@ export function readPragmas(log: string): Pragma[] {
 export class Harvester {
   /** By the file's name, then by its path, then by each line that a call covers. */
   private readonly calls = new Map<string, Map<string, Map<number, LogCall[]>>>();
+  /** By path: the texts that the file had when it was last read. */
+  private readonly texts = new Map<string, Set<string>>();
 
   fromSource(file: string, content: TextFile): Descriptor[] {
     const calls = findLogCalls(content, LOG_MACROS);
@@ -36,7 +39,21 @@ export class Harvester {
     const name = fileName(file);
     const namesakes = this.calls.get(name) ?? new Map<string, Map<number, LogCall[]>>();
     this.calls.set(name, namesakes.set(file, byLine));
-    return calls.flatMap((call) => describeCall(call, file));
+    const descriptors = calls.flatMap((call) => describeCall(call, file));
+    const readings = descriptors.flatMap((it) => [it, ...(it.alternatives ?? [])]);
+    this.texts.set(file, new Set(readings.map(({ text }) => text)));
+    return descriptors;
+  }
+
+  /** The catalogue's collisions, less the texts that were in the source and are there no more. */
+  collisions(catalog: Catalog): Descriptor[][] {
+    return catalog.collisions().flatMap((same) => {
+      const current = same.filter(({ text }) => {
+        const seen = same.filter((it) => it.origin === 'source' && it.text === text);
+        return seen.length === 0 || seen.some(({ file }) => this.texts.get(file)?.has(text));
+      });
+      return current.some(({ text }) => text !== current[0]?.text) ? [current] : [];
+    });
   }
 
   fromPragmas(pragmas: readonly Pragma[]): Descriptor[] {

@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import { Catalog } from '../../src/log/catalog';
+import { cserHash } from '../../src/log/cser/descriptors';
+import { LogDecoder, type DecoderOptions } from '../../src/log/decoder';
+import type { LogEvent, LogMessage, Notice } from '../../src/log/events';
+import { textToBytes } from '../../src/source/c-literals';
+
+export const CSER = 'test/recordings/cser';
+
+export type Event = LogEvent | Notice;
+
+export function expectedOf(name: string): Pick<LogMessage, 'text' | 'file' | 'line'>[] {
+  const lines = readFileSync(`${CSER}/${name}/expected.jsonl`, 'utf8').trim().split('\n');
+  return lines.map((line) => JSON.parse(line));
+}
+
+export function captureOf(name: string): Buffer {
+  return readFileSync(`${CSER}/${name}/capture.bin`);
+}
+
+/** `sizes` are those of the chunks, used in turn. */
+export function decode(
+  bytes: Uint8Array,
+  options: Partial<DecoderOptions> = {},
+  sizes = [bytes.length],
+): Event[] {
+  const events: Event[] = [];
+  const decoder = new LogDecoder({
+    catalog: new Catalog(),
+    ...options,
+    emit: (event) => events.push(event.kind === 'unknown' ? { ...event, retry: undefined } : event),
+    packet: () => {},
+  });
+  for (let at = 0, turn = 0; at < bytes.length; turn++) {
+    decoder.push(bytes.subarray(at, (at += sizes[turn % sizes.length]!)));
+  }
+  decoder.end();
+  return events;
+}
+
+export function messagesIn(events: Event[]): LogMessage[] {
+  return events.filter((event) => event.kind === 'message');
+}
+
+export function textsIn(events: Event[]): string[] {
+  return messagesIn(events).map(({ text }) => text);
+}
+
+/** As if a build had told of these formats, one a line of main.c. */
+export function catalogOf(...texts: string[]): Catalog {
+  return new Catalog(
+    texts.map((text, index) => ({
+      ...{ scheme: 'cser', id: cserHash(textToBytes(text)), text },
+      ...{ file: 'main.c', line: index + 1, origin: 'build' as const },
+    })),
+  );
+}
+
+export function packet(...parts: Uint8Array[]): Buffer {
+  const payload = Buffer.concat(parts);
+  const checksum = payload.reduce((sum, byte) => sum + byte, payload.length);
+  return Buffer.concat([Buffer.of(0xaa, payload.length), payload, Buffer.of(checksum)]);
+}
+
+export function hashed(format: string, ...args: Uint8Array[]): Buffer {
+  return packet(int32(cserHash(textToBytes(format))), ...args);
+}
+
+export function int32(value: number): Buffer {
+  return Buffer.from(Int32Array.of(value).buffer);
+}
+
+/** Gives the same numbers from 0 up to 1 for the same seed. */
+export function seeded(seed: number): () => number {
+  return () => {
+    seed = (seed + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(seed ^ (seed >>> 15), seed | 1);
+    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+}
+
+/** Drops, flips or inserts one byte in 1,000. Gives the very same frame if it was spared. */
+export function damage(frame: Buffer, random: () => number): Buffer {
+  const bytes: number[] = [];
+  let touched = false;
+  for (const byte of frame) {
+    const fate = random() < 0.001 ? Math.floor(random() * 3) : undefined;
+    if (fate === undefined) bytes.push(byte);
+    else touched = true;
+    if (fate === 1) bytes.push(byte ^ (1 + Math.floor(random() * 255)));
+    if (fate === 2) bytes.push(Math.floor(random() * 256), byte);
+  }
+  return touched ? Buffer.from(bytes) : frame;
+}
