@@ -34,7 +34,7 @@ async function listCatalog(given: string[], flags: Flags & { save?: string }): P
   }
   const listed = distinctCalls(catalog).filter((it) => ['auto', it.scheme].includes(flags.format));
   process.stdout.write(listed.map(flags.json ? descriptorJson : textLine).join(''));
-  for (const collision of catalog.collisions()) warn(describeCollision(collision));
+  for (const collision of harvester.collisions(catalog)) warn(describeCollision(collision));
   if (flags.save) await new CatalogStore(flags.save, warn).sync(catalog);
 }
 

@@ -3,6 +3,9 @@ import { listPorts, type PortInfo } from './ports';
 
 export type PortLister = () => Promise<PortInfo[]>;
 
+/** A shorter one, such as 0001, is what a maker gives to every adapter. */
+const MIN_UNIQUE_SERIAL_LENGTH = 6;
+
 /** Finds a USB board again after it was unplugged, whatever name its port has then. */
 export class PortTracker {
   /** The places of boards that look the same as ours, and were there when it went. */
@@ -11,6 +14,7 @@ export class PortTracker {
   private constructor(
     private readonly list: PortLister,
     private port: PortInfo,
+    private readonly isUnique: boolean,
   ) {}
 
   /** Gives nothing for a port that is not on USB, which has only its name to go by. */
@@ -18,13 +22,18 @@ export class PortTracker {
     // A listing that fails must not stop a connection, or the wait for one.
     const list: PortLister = () => lister().catch(() => []);
     const names = [path, await target(path)];
-    const port = (await list()).find((each) => names.includes(each.path));
-    return port?.vendorId ? new PortTracker(list, port) : undefined;
+    const ports = await list();
+    const port = ports.find((each) => names.includes(each.path));
+    if (!port?.vendorId) return undefined;
+    const isUnique =
+      (port.serialNumber?.length ?? 0) >= MIN_UNIQUE_SERIAL_LENGTH &&
+      ports.every((each) => each === port || identity(each) !== identity(port));
+    return new PortTracker(list, port, isUnique);
   }
 
   /** Starts a search; the next `find` takes note of who else is plugged in. */
   lose(): void {
-    this.twins = undefined;
+    this.twins = this.isUnique ? new Set() : undefined;
   }
 
   /** The board's present path. `known` is kept if it still leads there, as a link may. */

@@ -6,7 +6,7 @@ import { LIST_REQUEST, type Listing } from './types';
 /** Longer than any gap inside the magic, even at 300 baud. */
 const MAGIC_GAP_MS = 100;
 /** How protocols 1 and 2 begin their list. */
-const HEADERLESS_LIST = /^(?:[<>]?[a-zA-Z?])?:(?: [<>]?[a-zA-Z?])*;[^\0\n]*[\0\n]/;
+export const HEADERLESS_LIST = /^(?:[<>]?[a-zA-Z?])?:(?: [<>]?[a-zA-Z?])*;[^\0\n]*[\0\n]/;
 
 export interface Asking {
   /** A board in its bootloader loses the request, so it is repeated after this much silence. */

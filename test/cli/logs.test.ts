@@ -1,0 +1,186 @@
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { captureOf, CSER, expectedOf, packet } from '../log/streams';
+import { jsonLines, runCli, startCli } from '../support/cli';
+import { ptyDevice } from '../support/pty';
+import { serveOnTcp } from '../support/replay';
+import { scratchFolder } from '../support/scratch';
+import { until } from '../support/until';
+
+const BASIC = resolve(CSER, 'gcc12-basic');
+const LOG = ['--messages', join(BASIC, 'build.log')];
+const EXPECTED = expectedOf('gcc12-basic');
+
+async function sending(bytes: Uint8Array) {
+  const served = await serveOnTcp({ connect: (send) => (send(bytes), () => {}) });
+  onTestFinished(() => served.close());
+  return served;
+}
+
+describe('decode', () => {
+  it('writes an object a line, from a file or from standard input', async () => {
+    const fromFile = await runCli(['decode', join(BASIC, 'capture.bin'), ...LOG, '--json']);
+    const input = captureOf('gcc12-basic');
+    expect(await runCli(['decode', '-', ...LOG, '--json'], { input })).toEqual(fromFile);
+    const messages = jsonLines(fromFile.stdout);
+    expect(messages).toMatchObject(EXPECTED.map((it) => ({ kind: 'message', ...it })));
+    expect(messages[4]!.args).toEqual([255, 65535, '18446744073709551615']);
+  });
+
+  it('reads the source in the current folder', async () => {
+    const { stdout } = await runCli(['decode', 'capture.bin'], { cwd: BASIC });
+    expect(stdout).toMatch(/^src\/main\.c:9: boot\nsrc\/main\.c:10: count 12\n/);
+  });
+
+  it('lets no escape sequence but colour through to a terminal', async () => {
+    const hostile = '\x1b[31mred\x1b[0m\x1b]0;title\x07\x1b[2J\u009b';
+    const input = Buffer.concat([
+      Buffer.from(`${hostile}\n`),
+      packet(Buffer.from(`say ${hostile}\0`)),
+    ]);
+    const safe = '\x1b[31mred\x1b[0m\\x1b]0;title\\x07\\x1b[2J\\x9b';
+    expect((await runCli(['decode', '-'], { input })).stdout).toBe(`${safe}\nsay ${safe}\n`);
+    const { stdout } = await runCli(['decode', '-', '--json'], { input });
+    expect(stdout).toMatch(/^[ -~\n]+$/);
+    expect(jsonLines(stdout)).toMatchObject([{ text: hostile }, { text: `say ${hostile}` }]);
+  });
+
+  it('reads a recording up to its damage', async () => {
+    const recording = readFileSync('test/fixtures/formats/recording-v1.slrec');
+    const input = Buffer.concat([recording, Buffer.alloc(20, 9)]);
+    expect(await runCli(['decode', '-', ...LOG], { input })).toEqual({
+      code: 1,
+      stdout: expect.stringMatching(/^hello\n.*boot\n! lost 3 bytes.*\n.*count 12\n$/),
+      stderr: expect.stringMatching(/Board reset\n.*damaged at byte/),
+    });
+  });
+
+  it('stays within a memory cap on an endless line and on absurd widths', async () => {
+    const wide = packet(Buffer.from('wide %999999999d\0'), Buffer.alloc(4));
+    const input = Buffer.concat([Buffer.alloc(40e6, 'x'), wide]);
+    const nodeFlags = ['--max-old-space-size=32'];
+    const { code, stdout } = await runCli(['decode', '-'], { input, nodeFlags });
+    expect([code, stdout.indexOf('\n')]).toEqual([0, 40e6]);
+    expect(stdout.slice(40e6)).toBe('\nwide <width 999999999 is over the limit of 2048>\n');
+  });
+
+  it('ends quietly when its reader has had enough', async () => {
+    const { child, ended } = startCli(['decode', '-']);
+    child.stdout.once('data', () => child.stdout.destroy());
+    child.stdin.end('line\n'.repeat(1e6));
+    expect(await ended).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  it.each([
+    [['decode', 'absent.bin'], 1, /cannot read absent\.bin: no such file/],
+    [['decode', '-', '--messages', 'absent.log'], 1, /cannot read absent\.log: no such file/],
+    [['decode', '-', '--source', 'absent'], 1, /absent: no such file/],
+    [['decode', '-', '--format', 'morse'], 2, /Allowed choices/],
+    [['decode'], 2, /missing required argument/],
+    [['dekode'], 2, /Did you mean decode/],
+    [[], 2, /Usage/],
+  ])('%j ends with %i', async (args, code, message) => {
+    expect(await runCli(args)).toEqual({
+      code,
+      stdout: '',
+      stderr: expect.stringMatching(message),
+    });
+  });
+});
+
+describe('monitor', () => {
+  it('ends after a count of messages, and records what decode reads back', async () => {
+    const { address } = await sending(captureOf('gcc12-basic'));
+    const path = join(scratchFolder(), 'a.slrec');
+    const count = ['--count', String(EXPECTED.length)];
+    const live = await runCli(['monitor', address, ...LOG, '--json', ...count, '--record', path]);
+    expect(jsonLines(live.stdout)).toMatchObject(EXPECTED);
+    expect(await runCli(['decode', path, ...LOG, '--json'])).toEqual(live);
+    const two = await runCli(['monitor', address, ...LOG, '--count', '2']);
+    expect(two).toEqual({
+      code: 0,
+      stdout: 'src/main.c:9: boot\nsrc/main.c:10: count 12\n',
+      stderr: '',
+    });
+  });
+
+  it('ends after a duration', async () => {
+    const { address } = await sending(Buffer.alloc(0));
+    const outcome = await runCli(['monitor', address, '--duration', '0.1']);
+    expect(outcome).toEqual({ code: 0, stdout: '', stderr: '' });
+  });
+
+  it('reports a full disk and goes on', async () => {
+    const { address } = await sending(Buffer.from('hello\n'));
+    const { child, output, ended } = startCli(['monitor', address, '--record', '/dev/full']);
+    await until(
+      'both',
+      () => output.stderr.includes('disk is full') && output.stdout === 'hello\n',
+    );
+    expect(child.kill('SIGINT')).toBe(true);
+    expect((await ended).code).toBe(1);
+  });
+
+  it('leaves an earlier recording alone when the port is missing', async () => {
+    const path = join(scratchFolder({ 'a.slrec': 'earlier' }), 'a.slrec');
+    const { code } = await runCli(['monitor', '/dev/no-such-port', '--record', path]);
+    expect([code, readFileSync(path, 'utf8')]).toEqual([1, 'earlier']);
+  });
+
+  it('sends nothing, and ends with 1 when the port is unplugged', async () => {
+    const heard: Uint8Array[] = [];
+    const board = await ptyDevice((bytes) => heard.push(bytes));
+    onTestFinished(() => board.close());
+    const { output, ended } = startCli(['monitor', board.path, '--baud', '250000']);
+    await until('a line', () => board.write('tick\n').then(() => output.stdout.includes('tick')));
+    await board.close();
+    expect(await ended).toMatchObject({ code: 1, stderr: expect.stringContaining('disconnected') });
+    expect(heard).toEqual([]);
+  });
+});
+
+describe('catalog', () => {
+  it('lists descriptors, and saves a file that --messages reads', async () => {
+    const path = join(scratchFolder(), 'catalog.json');
+    const { stdout } = await runCli(['catalog', LOG[1]!, '--json', '--save', path]);
+    expect(jsonLines(stdout)).toMatchObject(EXPECTED.map(({ file, line }) => ({ file, line })));
+    const decoded = await runCli([
+      'decode',
+      join(BASIC, 'capture.bin'),
+      '--messages',
+      path,
+      '--json',
+    ]);
+    expect(jsonLines(decoded.stdout)).toMatchObject(EXPECTED);
+  });
+});
+
+it('ports writes an array', async () => {
+  const { code, stdout } = await runCli(['ports', '--json']);
+  expect([code, JSON.parse(stdout)]).toEqual([0, expect.any(Array)]);
+});
+
+describe('cser-dbg', () => {
+  const program = 'cser-dbg';
+  const lines = (name: string): string =>
+    expectedOf(name)
+      .map(({ text }) => `INFO:root:Log Msg:${text.replaceAll('\n', '')}\n`)
+      .join('');
+
+  it.each([
+    ['gcc12-awkward-text', ['--messages', resolve(CSER, 'gcc12-awkward-text/build.log')]],
+    ['text-mode', []],
+  ])("prints %s in the original's lines, on stderr", async (name, flags) => {
+    const file = resolve(CSER, name, 'capture.bin');
+    const outcome = await runCli([...flags, '--file', file], { program });
+    expect(outcome).toEqual({ code: 0, stdout: '', stderr: lines(name) });
+  });
+
+  it('reads a socket, and needs one source', async () => {
+    const { address } = await sending(captureOf('gcc12-basic'));
+    const { output } = startCli([...LOG, '--ip', address.replace('tcp://', '')], { program });
+    await until('all lines', () => output.stderr === lines('gcc12-basic'));
+    expect((await runCli(LOG, { program })).code).toBe(2);
+  });
+});
