@@ -76,8 +76,8 @@ export class Remote {
     return this.open !== undefined;
   }
 
-  /** Sends nothing. */
-  choose(protocol: Protocol, options: ProtocolOptions = {}): void {
+  /** Sends nothing. Without a protocol the device is only listened to. */
+  choose(protocol: Protocol | undefined, options: ProtocolOptions = {}): void {
     this.watches.suspend();
     this.watches.stopAll();
     this.protocol = protocol;
@@ -105,7 +105,7 @@ export class Remote {
         it.discover(exchange, boards),
       );
     } catch (error) {
-      const replaced = this.client && this.client !== client;
+      const replaced = this.connected && this.client !== client;
       if (!replaced) this.setDiscovery({ kind: 'failed', message: (error as Error).message });
       throw error;
     }
@@ -281,7 +281,8 @@ export class Remote {
 
   private startClient(): void {
     const { protocol, open } = this;
-    if (!protocol || !open) return;
+    if (!open) return;
+    if (!protocol) return open.session.use((this.client = undefined));
     const carrier = LOG_FORMATS.find(({ id }) => id === protocol.carrier);
     const link: Link = {
       bootRemainingMs: () => this.bootRemainingMs(),
