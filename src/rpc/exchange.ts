@@ -174,7 +174,10 @@ export class Exchange {
 
   /** Gives the time that `count` more bytes of a reply take on a slow line. */
   earn(count: number): void {
-    const earned = Math.min(performance.now() + this.timeoutMs, this.deadline + count * MS_PER_BYTE);
+    const earned = Math.min(
+      performance.now() + this.timeoutMs,
+      this.deadline + count * MS_PER_BYTE,
+    );
     this.deadline = Math.max(this.deadline, earned);
   }
 

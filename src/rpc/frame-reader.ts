@@ -28,7 +28,7 @@ export function holdsFrame<Frame>(
   accepts: (frame: Frame) => boolean = () => true,
 ): boolean {
   const bytes = asBuffer(given);
-  for (let at = -1; (at = bytes.indexOf(framing.marker, at + 1)) >= 0; ) {
+  for (let at = -1; (at = bytes.indexOf(framing.marker, at + 1)) >= 0;) {
     const cut = framing.cut(bytes.subarray(at), at);
     if (typeof cut === 'object' && accepts(cut.frame)) return true;
   }

@@ -17,6 +17,8 @@ export interface Protocol {
   readonly readsSource?: true;
   /** Its discovery runs nothing on a device of another protocol, so a guess may start it. */
   readonly harmlessDiscovery?: true;
+  /** Its commands are lines of text that a person can type. */
+  readonly typedByHand?: true;
   /** Choices for the `encoding` of `Client.call`; the first is the default. */
   readonly encodings?: readonly string[];
   /** Says what else may be typed as an `encoding`, where the choices are not all. */

@@ -1,5 +1,8 @@
 import { babbler } from './babbler';
+import { baseNodeRpc } from './base-node-rpc';
+import { cerebrum } from './cerebrum';
 import type { Protocol } from './protocol';
+import { serialTalk } from './serialtalk';
 import { commander } from './shell/commander';
 import { commandHandler } from './shell/commandhandler';
 import { erriez } from './shell/erriez';
@@ -7,6 +10,9 @@ import { simpleRpc } from './simplerpc';
 
 export const PROTOCOLS: readonly Protocol[] = [
   simpleRpc,
+  cerebrum,
+  baseNodeRpc,
+  serialTalk,
   babbler,
   erriez,
   commander,

@@ -31,4 +31,3 @@ export function signature(member: Member): string {
 export function sameShape(a: Member, b: Member): boolean {
   return a === b || (a.kind === b.kind && signature(a) === signature(b));
 }
-

@@ -40,7 +40,11 @@ export class Struct {
   }
 
   /** Gives `undefined` for anything that is not a format, or is over the size limit. */
-  static parse(format: string, native: NativeLayout = 'packed', maxBytes = MAX_STRUCT_BYTES): Struct | undefined {
+  static parse(
+    format: string,
+    native: NativeLayout = 'packed',
+    maxBytes = MAX_STRUCT_BYTES,
+  ): Struct | undefined {
     const prefix = /^[<>!=@]?/.exec(format)?.[0] ?? '';
     const isNative = prefix === '' || prefix === '@';
     const layout = isNative ? native : 'packed';
@@ -71,12 +75,19 @@ export class Struct {
       }
       offset += count * size;
     }
-    return new Struct(fields, offset, Math.ceil(offset / widest) * widest, prefix !== '>' && prefix !== '!');
+    return new Struct(
+      fields,
+      offset,
+      Math.ceil(offset / widest) * widest,
+      prefix !== '>' && prefix !== '!',
+    );
   }
 
   /** The first of the layouts in which the format has this size. */
   static fitting(format: string, size: number, layouts: NativeLayout[]): Struct | undefined {
-    return layouts.map((layout) => Struct.parse(format, layout, size)).find((it) => it?.size === size);
+    return layouts
+      .map((layout) => Struct.parse(format, layout, size))
+      .find((it) => it?.size === size);
   }
 
   /** The values have passed `checkValue` for `types`. */

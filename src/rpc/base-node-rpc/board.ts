@@ -2,7 +2,14 @@ import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Value } from '../model';
 import { decodeText } from '../scalars';
-import { BASE_TABLE, FIRST_MOVED_CODE, VERSION_CODE, type Command, type CommandTable, type OffsetBytes } from './commands';
+import {
+  BASE_TABLE,
+  FIRST_MOVED_CODE,
+  VERSION_CODE,
+  type Command,
+  type CommandTable,
+  type OffsetBytes,
+} from './commands';
 import { MAX_PAYLOAD_BYTES } from './packets';
 import { decodeResult, dependsOnBoard, encodeCode, encodeCommand } from './payload';
 
@@ -75,7 +82,10 @@ export class Board {
     const advice = this.hasScanned
       ? 'a board stops answering after i2c_scan, until it is reset'
       : 'this board needs an address too (set_i2c_address)';
-    throw new CallError('device', `${exchange.subject}: no answer from I2C address ${address}; ${advice}`);
+    throw new CallError(
+      'device',
+      `${exchange.subject}: no answer from I2C address ${address}; ${advice}`,
+    );
   }
 
   private async current(exchange: Exchange, name: string): Promise<Command> {
@@ -98,11 +108,14 @@ export class Board {
     const echo = this.command('str_echo') && (await this.current(exchange, 'str_echo'));
     const request = echo && Buffer.concat([encodeCode(echo.code), POINTER_QUERY]);
     const pointer =
-      request && ((await this.route.query(exchange, request)) ?? (await this.route.query(exchange, request)));
+      request &&
+      ((await this.route.query(exchange, request)) ?? (await this.route.query(exchange, request)));
     if (pointer?.length === 4) return (this.offsetBytes = pointer.readUInt16LE(2) === 0 ? 2 : 4);
     // A board that has gone silent altogether tells nothing about its width.
     await this.route.prepare(exchange);
-    this.warn('The board does not show its offset width, and is taken for an AVR. node.py would tell.');
+    this.warn(
+      'The board does not show its offset width, and is taken for an AVR. node.py would tell.',
+    );
     return (this.offsetBytes = 2);
   }
 
@@ -113,6 +126,9 @@ export class Board {
     const limit = Math.min(this.payloadLimit ?? DEFAULT_PAYLOAD_LIMIT, MAX_PAYLOAD_BYTES);
     if (length <= limit) return;
     const holder = canAsk ? "the board's buffer" : 'the default buffer';
-    throw new CallError('refused', `${exchange.subject}: the request takes ${length} bytes, but ${holder} holds ${limit}`);
+    throw new CallError(
+      'refused',
+      `${exchange.subject}: the request takes ${length} bytes, but ${holder} holds ${limit}`,
+    );
   }
 }

@@ -50,7 +50,10 @@ export class MessageField {
     const now = await this.get(exchange);
     if (!isDeepStrictEqual(now, this.valueIn(update))) {
       const kept = formatValue(now, member.type);
-      throw new CallError('device', `${member.name}: the board did not take the value; it is ${kept}`);
+      throw new CallError(
+        'device',
+        `${member.name}: the board did not take the value; it is ${kept}`,
+      );
     }
     if (board.command(`save_${message}`)) await board.run(exchange, `save_${message}`);
   }

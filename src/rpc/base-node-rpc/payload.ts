@@ -17,10 +17,13 @@ export function dependsOnBoard({ args }: Command): boolean {
 export function encodeCommand(command: Command, args: Value[], offsetBytes: OffsetBytes): Buffer {
   const fields = command.args.map(({ name, type: { scalar, isArray } }, index) => {
     const value = args[index] as Value;
-    if (isArray) return { count: (value as Value[]).length, data: writeScalars(scalar, value as Value[]) };
+    if (isArray)
+      return { count: (value as Value[]).length, data: writeScalars(scalar, value as Value[]) };
     // An AVR's `double` has four bytes.
     const isShort = isDouble(scalar) && offsetBytes === 2;
-    return isShort ? writeScalars(SINGLE, [checkValue(SINGLE, value, name)]) : writeScalars(scalar, [value]);
+    return isShort
+      ? writeScalars(SINGLE, [checkValue(SINGLE, value, name)])
+      : writeScalars(scalar, [value]);
   });
   const slotBytes = COUNT_BYTES + offsetBytes;
   let offset = fields.reduce((sum, it) => sum + (Buffer.isBuffer(it) ? it.length : slotBytes), 0);

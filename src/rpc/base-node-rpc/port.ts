@@ -34,7 +34,11 @@ export class Port implements Route {
     private readonly link: Link,
     private readonly firmwareChanged: () => void,
   ) {
-    this.line = new FrameLine(link, () => new PacketFraming(), (it) => this.takeUnasked(it));
+    this.line = new FrameLine(
+      link,
+      () => new PacketFraming(),
+      (it) => this.takeUnasked(it),
+    );
   }
 
   receive(bytes: Uint8Array): void {
@@ -49,7 +53,8 @@ export class Port implements Route {
   async identify(exchange: Exchange): Promise<Identity> {
     // The board's greeting shows that it has started.
     const isId = ({ type }: Packet): boolean => type === 'id';
-    if (!this.hasId) await this.line.tryAsk(exchange, Buffer.of(), isId, this.link.bootRemainingMs());
+    if (!this.hasId)
+      await this.line.tryAsk(exchange, Buffer.of(), isId, this.link.bootRemainingMs());
     this.hasId = this.identity = undefined;
     return (this.identity = await this.getInStep(exchange, MIN_DISCOVERY_ATTEMPTS));
   }
@@ -85,7 +90,11 @@ export class Port implements Route {
     const until = performance.now() + exchange.timeoutMs;
     const strayBefore = this.line.strayCount;
     let waitMs = ATTEMPT_MS;
-    for (let attempt = 0, misses = 0; attempt < minAttempts || performance.now() < until; attempt++) {
+    for (
+      let attempt = 0, misses = 0;
+      attempt < minAttempts || performance.now() < until;
+      attempt++
+    ) {
       const identity = await this.tryOnce(exchange, misses, waitMs);
       if (identity && !this.hasId) await this.line.idle(exchange, SETTLE_MS);
       if (identity && misses === 0) {
@@ -107,13 +116,22 @@ export class Port implements Route {
     throw new CallError('timeout', `${exchange.subject}: timed out, as the device does not answer`);
   }
 
-  private async tryOnce(exchange: Exchange, misses: number, waitMs: number): Promise<Identity | undefined> {
+  private async tryOnce(
+    exchange: Exchange,
+    misses: number,
+    waitMs: number,
+  ): Promise<Identity | undefined> {
     const asksId = this.hasId ?? misses % 4 < 2;
-    const request = Buffer.concat([misses % 2 ? FILLER : Buffer.of(), asksId ? ID_REQUEST : NAME_REQUEST]);
+    const request = Buffer.concat([
+      misses % 2 ? FILLER : Buffer.of(),
+      asksId ? ID_REQUEST : NAME_REQUEST,
+    ]);
     // A late reply has the type of the answer to a request for the name, but not its text.
     const isAnswer = ({ type, payload }: Packet): boolean =>
       type === 'id' ||
-      (type === 'data' && !asksId && (!this.identity || decodeText(payload) === this.identity.name));
+      (type === 'data' &&
+        !asksId &&
+        (!this.identity || decodeText(payload) === this.identity.name));
     this.line.flush();
     const answer = await this.line.tryAsk(exchange, request, isAnswer, waitMs);
     if (!answer) return undefined;

@@ -25,7 +25,10 @@ export interface ProtoField {
 export async function readProtoFields(text: string, messageName: string): Promise<ProtoField[]> {
   const protobuf = (await import('protobufjs')).default;
   const source = text.replace(/\r\n?/g, '\n');
-  const { root, package: space } = protobuf.parse(source, { keepCase: true, alternateCommentMode: true });
+  const { root, package: space } = protobuf.parse(source, {
+    keepCase: true,
+    alternateCommentMode: true,
+  });
   const message = (space ? root.define(space) : root).nestedArray.find(
     (it): it is Type => it instanceof protobuf.Type && it.name.toLowerCase() === messageName,
   );
@@ -52,7 +55,11 @@ export async function readProtoFields(text: string, messageName: string): Promis
   return fields;
 }
 
-function describe(field: Field, codec: FieldCodec, choices?: Enum): Pick<ProtoField, 'repeated' | 'initial' | 'doc'> {
+function describe(
+  field: Field,
+  codec: FieldCodec,
+  choices?: Enum,
+): Pick<ProtoField, 'repeated' | 'initial' | 'doc'> {
   const names = Object.keys(choices?.values ?? {});
   const doc = [field.comment, choices && `One of ${names.join(', ')}.`].filter(Boolean).join(' ');
   const given: unknown = field.getOption('default') ?? names[0];
@@ -61,7 +68,8 @@ function describe(field: Field, codec: FieldCodec, choices?: Enum): Pick<ProtoFi
 
 function initialValue({ type }: FieldCodec, given: unknown): Value {
   if (type.kind === 'string') return typeof given === 'string' ? given : '';
-  if (type.kind === 'bytes') return Uint8Array.from(Buffer.from(typeof given === 'string' ? given : ''));
+  if (type.kind === 'bytes')
+    return Uint8Array.from(Buffer.from(typeof given === 'string' ? given : ''));
   if (type.kind === 'bool') return given === true;
   const value = Number(given ?? 0);
   return type.kind === 'float' && type.bytes === 4 ? Math.fround(value) : value;
@@ -83,7 +91,10 @@ function enumCodec({ values }: Enum, name: string): FieldCodec {
       const number = byName.get(text) ?? (/^-?\d+$/.test(text) ? Number(text) : undefined);
       if (number !== undefined) return numbers.write(checkValue(numbers.type, number, name));
       const wanted = [...byName.keys()].join(', ');
-      throw new CallError('refused', `${name}: expected one of ${wanted}, not ${JSON.stringify(text)}`);
+      throw new CallError(
+        'refused',
+        `${name}: expected one of ${wanted}, not ${JSON.stringify(text)}`,
+      );
     },
   };
 }

@@ -1,5 +1,12 @@
 import type { Value, ValueType } from '../model';
-import { decodeText, narrowInteger, readScalar, scalarSize, writeScalars, type ScalarType } from '../scalars';
+import {
+  decodeText,
+  narrowInteger,
+  readScalar,
+  scalarSize,
+  writeScalars,
+  type ScalarType,
+} from '../scalars';
 
 const VARINT = 0;
 const FIXED_64 = 1;
@@ -72,7 +79,7 @@ export const CODECS: ReadonlyMap<string, FieldCodec> = new Map(
 /** Every occurrence of a field. `path` holds its number, after those of the messages around it. */
 export function findField(message: Buffer, [wanted, ...inner]: number[]): Raw[] {
   const found: Raw[] = [];
-  for (const reader = new RawReader(message); !reader.done; ) {
+  for (const reader = new RawReader(message); !reader.done;) {
     const tag = reader.varint();
     const raw = reader.next(Number(tag & 7n));
     if (Number(tag >> 3n) === wanted) found.push(raw);
@@ -85,7 +92,7 @@ export function readRepeated(codec: FieldCodec, found: Raw[]): Value[] {
   return found.flatMap((raw) => {
     if (codec.wireType === DELIMITED || typeof raw === 'bigint') return [codec.read(raw)];
     const items: Value[] = [];
-    for (const reader = new RawReader(raw); !reader.done; ) {
+    for (const reader = new RawReader(raw); !reader.done;) {
       items.push(codec.read(reader.next(codec.wireType)));
     }
     return items;
@@ -93,7 +100,11 @@ export function readRepeated(codec: FieldCodec, found: Raw[]): Value[] {
 }
 
 /** A message that holds this one field. */
-export function encodeField([number = 0, ...inner]: number[], codec: FieldCodec, value: Value): Buffer {
+export function encodeField(
+  [number = 0, ...inner]: number[],
+  codec: FieldCodec,
+  value: Value,
+): Buffer {
   const isLeaf = inner.length === 0;
   const tag = writeVarint(BigInt(number * 8 + (isLeaf ? codec.wireType : DELIMITED)));
   const body = isLeaf ? codec.write(value) : withLength(encodeField(inner, codec, value));
@@ -149,6 +160,7 @@ function asVarint(raw: Raw): bigint {
 }
 
 function asBytes(raw: Raw, length?: number): Buffer {
-  if (typeof raw === 'bigint' || raw.length !== (length ?? raw.length)) throw new MalformedMessage();
+  if (typeof raw === 'bigint' || raw.length !== (length ?? raw.length))
+    throw new MalformedMessage();
   return raw;
 }

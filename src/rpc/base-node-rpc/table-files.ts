@@ -1,6 +1,12 @@
 import { CallError } from '../errors';
 import type { ProjectFile } from '../protocol';
-import { wireType, type Command, type CommandTable, type OffsetBytes, type WireType } from './commands';
+import {
+  wireType,
+  type Command,
+  type CommandTable,
+  type OffsetBytes,
+  type WireType,
+} from './commands';
 
 const PYTHON_CODE = /^[ \t]*_CMD_(\w+)\s*=\s*(0x[\da-f]+|\d+)/gim;
 const HEADER_CODE = /\bCMD_(\w+)\s*=\s*(0x[\da-f]+|\d+)\s*;/gi;
@@ -17,7 +23,8 @@ export function isTableFile({ text }: ProjectFile): boolean {
 export function readTableFile({ path, text }: ProjectFile): CommandTable {
   try {
     const read = readerOf(text);
-    if (!read) throw new Fault('it is not a generated node.py or Commands.h, nor JSON with "commands"');
+    if (!read)
+      throw new Fault('it is not a generated node.py or Commands.h, nor JSON with "commands"');
     const table = read(text.replace(/\r\n?/g, '\n'));
     if (table.commands.length === 0) throw new Fault('it has no commands');
     const names = new Set<string>();
@@ -58,7 +65,8 @@ function readJson(text: string): CommandTable {
         name: arg.name,
         type: knownType(arg.type, command.name),
       })),
-      returns: (command.returns ?? null) === null ? undefined : knownType(command.returns, command.name),
+      returns:
+        (command.returns ?? null) === null ? undefined : knownType(command.returns, command.name),
     })),
   };
 }

@@ -2,7 +2,8 @@ import type { ProjectFile, ProtocolOptions } from '../protocol';
 import type { CommandTable } from './commands';
 import { isTableFile, readTableFile } from './table-files';
 
-export const PROJECT_FILE = /^(node\.py|(Commands|CommandProcessor|Properties)\.h|(config|state)\.proto)$/i;
+export const PROJECT_FILE =
+  /^(node\.py|(Commands|CommandProcessor|Properties)\.h|(config|state)\.proto)$/i;
 
 /** What a board says it is. */
 export interface Identity {
@@ -15,7 +16,8 @@ export function readTables(
   { interfaceFile, projectFiles = [] }: ProtocolOptions,
   warn: (text: string) => void,
 ): CommandTable[] {
-  const complete = (file: ProjectFile): CommandTable => withSiblings(readTableFile(file), projectFiles);
+  const complete = (file: ProjectFile): CommandTable =>
+    withSiblings(readTableFile(file), projectFiles);
   const named = interfaceFile ? [complete(interfaceFile)] : [];
   const found = projectFiles
     .filter((file) => /^(node\.py|commands\.h)$/.test(fileName(file)) && isTableFile(file))
@@ -37,7 +39,10 @@ export function isFor(table: CommandTable, name: string): boolean {
 }
 
 /** The best of the tables that bear the board's name. */
-export function tableFor(tables: CommandTable[], { name, version }: Identity): CommandTable | undefined {
+export function tableFor(
+  tables: CommandTable[],
+  { name, version }: Identity,
+): CommandTable | undefined {
   const named = tables.filter((table) => isFor(table, name));
   return named.find((table) => version && table.version === version) ?? named[0];
 }
@@ -65,11 +70,15 @@ export function pathParts(path = ''): string[] {
 /** The headers beside `Commands.h` give the build's name and version, and each name's case. */
 function withSiblings(table: CommandTable, files: ProjectFile[]): CommandTable {
   const folder = pathParts(table.path).slice(0, -1);
-  if (/\.py$/i.test(table.path ?? '')) return { ...table, name: folder.at(-1) ?? '.', nameIsGuess: true };
+  if (/\.py$/i.test(table.path ?? ''))
+    return { ...table, name: folder.at(-1) ?? '.', nameIsGuess: true };
   const sibling = (name: string): string =>
-    files.find((it) => fileName(it) === name && pathParts(it.path).slice(0, -1).join() === folder.join())
-      ?.text ?? '';
-  const defines = sibling('properties.h').matchAll(/#\s*define\s+BASE_NODE__(\w+)[ \t(]*"([^"\n]*)"/g);
+    files.find(
+      (it) => fileName(it) === name && pathParts(it.path).slice(0, -1).join() === folder.join(),
+    )?.text ?? '';
+  const defines = sibling('properties.h').matchAll(
+    /#\s*define\s+BASE_NODE__(\w+)[ \t(]*"([^"\n]*)"/g,
+  );
   const properties = new Map([...defines].map(([, key, value]) => [key, value]));
   const calls = sibling('commandprocessor.h').matchAll(/\bobj_\s*\.\s*(\w+)/g);
   const spellings = new Map([...calls].map(([, name = '']) => [name.toLowerCase(), name]));
@@ -82,7 +91,11 @@ function withSiblings(table: CommandTable, files: ProjectFile[]): CommandTable {
 }
 
 /** Only `Commands.h` knows `bool` and the build, and only `node.py` the offset width. */
-function withOtherHalf(table: CommandTable, headers: CommandTable[], all: CommandTable[]): CommandTable {
+function withOtherHalf(
+  table: CommandTable,
+  headers: CommandTable[],
+  all: CommandTable[],
+): CommandTable {
   const outline = ({ commands }: CommandTable): string =>
     commands.map(({ code, name, args }) => `${code} ${name} ${args.length}`.toLowerCase()).join();
   const isTwin = (other: CommandTable): boolean => outline(other) === outline(table);
@@ -93,6 +106,9 @@ function withOtherHalf(table: CommandTable, headers: CommandTable[], all: Comman
     ...header,
     path: table.path,
     offsetBytes: header.offsetBytes ?? proxy.offsetBytes,
-    commands: header.commands.map((it, index) => ({ ...it, name: proxy.commands[index]?.name ?? it.name })),
+    commands: header.commands.map((it, index) => ({
+      ...it,
+      name: proxy.commands[index]?.name ?? it.name,
+    })),
   };
 }

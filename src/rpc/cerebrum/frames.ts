@@ -26,5 +26,8 @@ export async function readReply(exchange: Exchange): Promise<Buffer> {
 
 function frame(header: number[], data: Uint8Array): Buffer {
   const body = [...header.flatMap((field) => [field >> 8, field & 0xff]), ...data];
-  return Buffer.from([...START, ...body.flatMap((byte) => (byte === ESCAPE ? [byte, byte] : byte))]);
+  return Buffer.from([
+    ...START,
+    ...body.flatMap((byte) => (byte === ESCAPE ? [byte, byte] : byte)),
+  ]);
 }

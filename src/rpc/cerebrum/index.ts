@@ -66,7 +66,10 @@ class CerebrumClient implements Client {
     if (!this.inStep) await this.getInStep(exchange);
     const target = this.targets.get(member.name);
     if (!target || !sameShape(target.entry.member, member)) {
-      throw new CallError('refused', `${member.name} is not the same in the firmware that runs now`);
+      throw new CallError(
+        'refused',
+        `${member.name} is not the same in the firmware that runs now`,
+      );
     }
     this.lastAsked = target.node;
     return target;
@@ -76,7 +79,8 @@ class CerebrumClient implements Client {
   private async getInStep(exchange: Exchange): Promise<void> {
     const node = this.lastAsked ?? this.nodes[0];
     const answer = node && (await askDescriptor(exchange, node.address));
-    this.inStep = typeof answer === 'object' && isDeepStrictEqual(answer.descriptor, node?.descriptor);
+    this.inStep =
+      typeof answer === 'object' && isDeepStrictEqual(answer.descriptor, node?.descriptor);
     if (this.inStep) return;
     // The node is busy, or a reset has taken its address.
     const descriptors = (): unknown[] => this.nodes.map(({ descriptor }) => descriptor);

@@ -142,7 +142,7 @@ class Hearing {
   }
 
   async descriptor(): Promise<Answer> {
-    for (let tried = 0; tried < MAX_OPENINGS; ) {
+    for (let tried = 0; tried < MAX_OPENINGS;) {
       const span = descriptorSpans(this.bytes)[tried];
       if (!span) {
         if (performance.now() > this.until || !(await this.more(DESCRIPTOR_WAIT_MS))) break;

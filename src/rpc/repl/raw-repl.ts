@@ -49,7 +49,7 @@ async function paste(exchange: Exchange, code: Buffer): Promise<void> {
   const window = (await exchange.read(2)).readUInt16LE();
   if (window === 0) throw exchange.garbled('the device offers no room for the code');
   let room = window;
-  for (let sent = 0; sent < code.length; ) {
+  for (let sent = 0; sent < code.length;) {
     while (room === 0 || (await exchange.peek(1, 0))) {
       const [byte] = await exchange.read(1);
       // The device has read enough, as after a syntax error.

@@ -5,7 +5,13 @@ import type { Member, Method, Value } from '../model';
 import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
 import { unwrapItems } from '../struct';
 import { formatValue } from '../value-text';
-import { builtInEncoding, COUNT_COMMAND, methodNamed, MODULE_COMMAND, NAME_COMMAND } from './commands';
+import {
+  builtInEncoding,
+  COUNT_COMMAND,
+  methodNamed,
+  MODULE_COMMAND,
+  NAME_COMMAND,
+} from './commands';
 import { encodeFrame, FRAMING, isName, type Frame } from './frames';
 import { answerCall } from './host-calls';
 import { decodePayload, encodeArguments, formatOf, type Dialect } from './payload';
@@ -42,7 +48,11 @@ class SerialTalkClient implements Client {
     private readonly options: ProtocolOptions,
   ) {
     if (options.variant === 'cpp') this.dialect = 'cpp';
-    this.line = new FrameLine(link, () => FRAMING, (frame) => this.takeUnasked(frame));
+    this.line = new FrameLine(
+      link,
+      () => FRAMING,
+      (frame) => this.takeUnasked(frame),
+    );
   }
 
   receive(bytes: Uint8Array): void {
@@ -61,7 +71,12 @@ class SerialTalkClient implements Client {
     return Promise.resolve();
   }
 
-  async call(exchange: Exchange, { name }: Method, args: Value[], encoding?: string): Promise<Value> {
+  async call(
+    exchange: Exchange,
+    { name }: Method,
+    args: Value[],
+    encoding?: string,
+  ): Promise<Value> {
     const request = this.encode(name, args, encoding);
     await this.prepare(exchange, this.owed.has(name));
     const result = await this.request(exchange, name, request);
@@ -69,7 +84,12 @@ class SerialTalkClient implements Client {
     return result;
   }
 
-  async notify(exchange: Exchange, { name }: Method, args: Value[], encoding?: string): Promise<void> {
+  async notify(
+    exchange: Exchange,
+    { name }: Method,
+    args: Value[],
+    encoding?: string,
+  ): Promise<void> {
     const request = this.encode(name, args, encoding);
     await this.prepare(exchange, false);
     this.owed.set(name, (this.owed.get(name) ?? 0) + 1);
@@ -96,7 +116,11 @@ class SerialTalkClient implements Client {
   private async list(exchange: Exchange): Promise<string[] | undefined> {
     await this.line.idle(exchange, this.link.bootRemainingMs());
     const strayBefore = this.line.strayCount;
-    const count = await this.askCount(exchange, Math.min(exchange.timeoutMs, DEVICE_PATIENCE_MS), 2);
+    const count = await this.askCount(
+      exchange,
+      Math.min(exchange.timeoutMs, DEVICE_PATIENCE_MS),
+      2,
+    );
     if (count === undefined) return this.doWithoutList(exchange, strayBefore);
     if (typeof count !== 'number' || !(count >= 0 && count <= MAX_COMMANDS)) {
       throw exchange.garbled(`the number of commands is not from 0 to ${MAX_COMMANDS}`);
@@ -127,7 +151,11 @@ class SerialTalkClient implements Client {
   }
 
   /** The device answers in order, so every earlier reply has come when this one has. */
-  private async askCount(exchange: Exchange, waitMs: number, tries: number): Promise<Value | undefined> {
+  private async askCount(
+    exchange: Exchange,
+    waitMs: number,
+    tries: number,
+  ): Promise<Value | undefined> {
     const request = this.encode(COUNT_COMMAND, []);
     for (let tried = 0; tried < tries; tried++) {
       this.line.flush();

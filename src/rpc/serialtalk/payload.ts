@@ -18,7 +18,8 @@ export function decodePayload(payload: Buffer): Value[] {
   const data = payload.subarray(1 + (payload[0] ?? 0));
   if (format === 'raw') return [Uint8Array.from(data)];
   if (format === 'repr') return decodeRepr(decodeText(data));
-  const struct = format && Struct.fitting(format, data.length, ['aligned32', 'aligned64', 'packed']);
+  const struct =
+    format && Struct.fitting(format, data.length, ['aligned32', 'aligned64', 'packed']);
   return struct ? struct.unpack(data) : [Uint8Array.from(payload)];
 }
 
@@ -65,7 +66,8 @@ function guessFormat(values: Value[]): string | undefined {
 
 function encodeRaw(args: Value[]): Buffer {
   const [given] = args;
-  if (args.length !== 1) throw new CallError('refused', `raw carries one value, not ${args.length}`);
+  if (args.length !== 1)
+    throw new CallError('refused', `raw carries one value, not ${args.length}`);
   const bytes =
     typeof given === 'string'
       ? Buffer.from(given)

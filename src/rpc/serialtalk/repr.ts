@@ -3,10 +3,19 @@ import { CallError } from '../errors';
 import type { Value } from '../model';
 import { narrowInteger } from '../scalars';
 
-const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', '\\': '\\', "'": "'", '"': '"' }));
+const ESCAPES = new Map(
+  Object.entries({ n: '\n', r: '\r', t: '\t', '\\': '\\', "'": "'", '"': '"' }),
+);
 const ESCAPED = new Map([...ESCAPES].map(([letter, character]) => [character, `\\${letter}`]));
 const WORDS = new Map<string, Value>(
-  Object.entries({ None: null, True: true, False: false, nan: NaN, inf: Infinity, '-inf': -Infinity }),
+  Object.entries({
+    None: null,
+    True: true,
+    False: false,
+    nan: NaN,
+    inf: Infinity,
+    '-inf': -Infinity,
+  }),
 );
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
 const TOKEN = /\s*(b?'(?:[^'\\]|\\.)*'|b?"(?:[^"\\]|\\.)*"|[\w.+-]+|\S)/gsy;
