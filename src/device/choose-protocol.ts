@@ -4,8 +4,9 @@ import { CallError } from '../rpc/errors';
 import type { ProjectFile, Protocol, ProtocolOptions } from '../rpc/protocol';
 import { PROTOCOLS } from '../rpc/protocols';
 import type { RequestOptions } from '../rpc/session';
+import { mayUseLibrary } from '../source/registrations/scan';
 import { SourceIndex } from '../source/registrations/source-index';
-import { MAX_INTERFACE_BYTES, readProjectFiles, readTextFile } from './project';
+import { readInterfaceFile, readProjectFiles } from './project';
 import type { Remote } from './remote';
 
 export interface ProjectPlaces {
@@ -128,7 +129,9 @@ class Project {
   /** A source file that the user named stands for the whole folder. */
   async sources(): Promise<SourceIndex> {
     const file = await this.interfaceFile();
-    return (this.index ??= new SourceIndex(file ? [file] : await this.files()));
+    return (this.index ??= new SourceIndex(
+      file ? [file] : (await this.files()).filter(mayUseLibrary),
+    ));
   }
 
   async optionsFor(protocol: Protocol): Promise<ProtocolOptions> {
@@ -156,7 +159,7 @@ class Project {
 
   private async interfaceFile(): Promise<ProjectFile | undefined> {
     const path = this.places.interfacePath;
-    return path ? (this.namedFile ??= readTextFile(path, MAX_INTERFACE_BYTES)) : undefined;
+    return path ? (this.namedFile ??= readInterfaceFile(path)) : undefined;
   }
 
   private files(): Promise<ProjectFile[]> {

@@ -1,10 +1,12 @@
 import type { Token } from '../c-tokens';
-import { bracedFields, handlerName, placeOf, spell, type CSource } from './c-source';
+import { bracedFields, handlerName } from './c-arguments';
+import { placeOf, spell, type CSource } from './c-source';
 import type { Place, Reference, Registration, Scanner } from './model';
 
 /** `BABBLER_COMMANDS[] = { CMD_HELP, CMD_VENT, { "lamp", &onLamp } }`, with docs from the manuals. */
 export const babblerScanner: Scanner<CSource> = {
   protocol: 'babbler',
+  sign: /babbler|handle_(?:input|command)_/i,
   scan(source) {
     const register = ([name, handler]: Token[][], place: Place): Registration[] => {
       const text = source.text(name);
@@ -16,24 +18,32 @@ export const babblerScanner: Scanner<CSource> = {
     const single = commands.filter(({ isArray }) => !isArray);
     return {
       used: source.includes('babbler.h') || entries.length > 0,
-      registrations: entries.flatMap((entry) => register(bracedFields(entry) ?? [], placeOf(entry))),
+      registrations: entries.flatMap((entry) =>
+        register(bracedFields(entry) ?? [], placeOf(entry)),
+      ),
       spelledOut: new Map(single.map(({ name, items, place }) => [name, register(items, place)])),
       references: entries.filter((entry) => !bracedFields(entry)).map(refer),
       docs: summaries(source),
-      setup: { variant: dialect(source) },
+      setup: { variant: dialect(source), limit: bufferLimit(source) },
     };
   },
 };
 
 function refer(entry: Token[]): Reference {
   const symbol = spell(entry);
-  return { symbol, place: placeOf(entry), stockName: /^CMD_(\w+)$/.exec(symbol)?.[1]?.toLowerCase() };
+  return {
+    symbol,
+    place: placeOf(entry),
+    stockName: /^CMD_(\w+)$/.exec(symbol)?.[1]?.toLowerCase(),
+  };
 }
 
 function summaries(source: CSource): Map<string, string> {
   const manuals = source
     .initialised('babbler_man_t')
-    .flatMap(({ isArray, items }) => (isArray ? items.map((it) => bracedFields(it) ?? []) : [items]));
+    .flatMap(({ isArray, items }) =>
+      isArray ? items.map((it) => bracedFields(it) ?? []) : [items],
+    );
   return new Map(
     manuals.map(([name, summary]) => [source.text(name) ?? '', source.text(summary) ?? '']),
   );
@@ -45,4 +55,10 @@ function dialect(source: CSource): string | undefined {
   const plain = source.mentions('handle_input_simple', 'handle_command_simple');
   if (json === plain) return undefined;
   return json ? 'json' : 'plain';
+}
+
+/** The read buffer must keep room for a terminating zero. */
+function bufferLimit(source: CSource): number | undefined {
+  const size = source.integer(source.calls('babbler_serial_setup')[0]?.args[1]);
+  return size && size > 1 ? size - 1 : undefined;
 }

@@ -7,6 +7,7 @@ const NODE_METHOD = /(?:^|::)Node::(?!Node$)(\w+)$/;
 /** The build makes a command of each public method of the project's `Node` class. */
 export const baseNodeRpcScanner: Scanner<CSource> = {
   protocol: 'base-node-rpc',
+  sign: /BaseNode/i,
   scan(source) {
     const used = source.includes('BaseNodeRpc.h', 'BaseNode.h') || source.mentions('BaseNode');
     const members = used ? outline(source.tokens).members : [];

@@ -22,6 +22,8 @@ interface Scope {
 const NOT_FUNCTIONS = new Set(['__attribute__', '__declspec', 'alignas', 'decltype', 'noexcept']);
 const ACCESS = new Set(['public', 'protected', 'private']);
 const MAX_SCOPE_DEPTH = 32;
+/** A function's name comes earlier than this in its declaration. */
+const MAX_HEAD_TOKENS = 500;
 
 /** Walks the declarations outside function bodies, in one pass. */
 export function outline(tokens: readonly Token[]): Outline {
@@ -36,7 +38,7 @@ export function outline(tokens: readonly Token[]): Outline {
       from = index + 1;
     }
     if (kind !== 'mark' || !'{};'.includes(text)) continue;
-    const head = withoutTemplateHead(tokens.slice(from, index));
+    const head = withoutTemplateHead(tokens.slice(from, Math.min(index, from + MAX_HEAD_TOKENS)));
     const entered = text === '{' && scopes.length < MAX_SCOPE_DEPTH ? scopeOf(head) : undefined;
     if (text === '}') {
       scopes.pop();

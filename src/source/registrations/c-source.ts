@@ -1,6 +1,7 @@
 import { bytesToText, literalBytes } from '../c-literals';
 import { readBracketed, tokenize, type Token } from '../c-tokens';
-import type { Place } from './model';
+import { activeCode } from './c-conditions';
+import { MAX_REGISTRATIONS, type Place } from './model';
 
 export interface Call {
   name: string;
@@ -11,12 +12,15 @@ export interface Call {
 /** How many constants may stand for one another before a literal comes. */
 const MAX_INDIRECTIONS = 4;
 const MAX_CONSTANT_TOKENS = 500;
-const MAX_TEXT_LENGTH = 100_000;
+const MAX_TEXT_LENGTH = 10_000;
+
+/** An expression with one of these has no one text. */
+const COMPUTING = new Set(['{', '[', '?', '.', '->', '+']);
 
 /** One C or C++ file, with the questions that scanners ask of it. */
 export class CSource {
   /** Without directives, and without what `#if 0` turns off. */
-  readonly tokens: Token[] = [];
+  readonly tokens: Token[];
   private readonly headers = new Set<string>();
   private readonly macros = new Map<string, Token[]>();
   private readonly byName = new Map<string, number[]>();
@@ -24,20 +28,10 @@ export class CSource {
   private readonly constantTexts = new Map<string, string | undefined>();
 
   constructor(text: string) {
-    const all = tokenize(text);
-    const conditions = new Conditions();
-    for (let index = 0; index < all.length;) {
-      const from = index;
-      const token = all[index++] as Token;
-      if (!token.directive) {
-        if (conditions.active) this.addToken(token);
-        continue;
-      }
-      while (all[index]?.directive === token.directive) index++;
-      const words = all.slice(from + 1, index);
-      conditions.follow(words);
-      if (conditions.active) this.addDirective(words);
-    }
+    const { code, directives } = activeCode(tokenize(text));
+    this.tokens = code;
+    code.forEach((token, index) => token.kind === 'name' && this.addName(token.text, index));
+    for (const words of directives) this.addDirective(words);
   }
 
   /** By file name, in any folder and any case. */
@@ -110,14 +104,16 @@ export class CSource {
   text(tokens: readonly Token[] = [], depth = 0): string | undefined {
     let joined: string | undefined;
     for (const [index, token] of tokens.entries()) {
+      const next = tokens[index + 1];
       let part: string | undefined;
       if (token.kind === 'string' || token.kind === 'char') {
         part = bytesToText(literalBytes(token.text));
-      } else if (token.text === '{') {
+      } else if (COMPUTING.has(token.text)) {
         return undefined;
-      } else if (token.kind === 'name' && tokens[index + 1]?.text !== '(') {
-        const value = depth < MAX_INDIRECTIONS ? this.valueOf(token.text) : undefined;
-        part = value && this.constantText(token.text, value, depth);
+      } else if (token.kind === 'name' && next?.text !== '(') {
+        part = this.constantText(token.text, depth);
+        // It begins with a macro of another file.
+        if (part === undefined && joined === undefined && next?.kind === 'string') return undefined;
       }
       if (part !== undefined) joined = ((joined ?? '') + part).slice(0, MAX_TEXT_LENGTH);
     }
@@ -138,8 +134,10 @@ export class CSource {
     return Number.isInteger(value) ? value : undefined;
   }
 
-  private constantText(name: string, value: Token[], depth: number): string | undefined {
-    if (!this.constantTexts.has(name)) this.constantTexts.set(name, this.text(value, depth + 1));
+  private constantText(name: string, depth: number): string | undefined {
+    if (depth < MAX_INDIRECTIONS && !this.constantTexts.has(name)) {
+      this.constantTexts.set(name, this.text(this.valueOf(name), depth + 1));
+    }
     return this.constantTexts.get(name);
   }
 
@@ -155,12 +153,10 @@ export class CSource {
     return end > 0 ? rest.slice(0, end) : undefined;
   }
 
-  private addToken(token: Token): void {
-    const index = this.tokens.push(token) - 1;
-    if (token.kind !== 'name') return;
-    const known = this.byName.get(token.text);
-    if (known) known.push(index);
-    else this.byName.set(token.text, [index]);
+  private addName(name: string, index: number): void {
+    const known = this.byName.get(name);
+    if (!known) this.byName.set(name, [index]);
+    else if (known.length < MAX_REGISTRATIONS) known.push(index);
   }
 
   private addDirective([keyword, ...rest]: Token[]): void {
@@ -173,29 +169,6 @@ export class CSource {
   }
 }
 
-/** Follows `#if 0` and `#if 1`. Of any other condition both branches count. */
-class Conditions {
-  private readonly open: { off: boolean; decided: boolean }[] = [];
-  private offCount = 0;
-
-  get active(): boolean {
-    return this.offCount === 0;
-  }
-
-  follow([keyword, ...rest]: Token[]): void {
-    const word = keyword?.text ?? '';
-    if (!/^(?:if|ifn?def|elif|else|endif)$/.test(word)) return;
-    const before = word.startsWith('if') ? undefined : this.open.pop();
-    if (before?.off) this.offCount--;
-    if (word === 'endif') return;
-    const condition = spell(rest);
-    const decided = before?.decided ?? false;
-    const off = decided || condition === '0';
-    this.open.push({ off, decided: decided || condition === '1' });
-    if (off) this.offCount++;
-  }
-}
-
 export function spell(tokens: readonly Token[] = []): string {
   return tokens.map(({ text }) => text).join('');
 }
@@ -205,37 +178,6 @@ export function placeOf(tokens: readonly Token[]): Place {
   const [first, last] = [tokens[0], tokens.at(-1)];
   const end = last ? last.offset + last.text.length : 0;
   return { start: first?.offset ?? 0, end, line: first?.line ?? 1 };
-}
-
-/** The fields of a table's entry in braces; nothing for any other entry. */
-export function bracedFields(entry: readonly Token[]): Token[][] | undefined {
-  return entry[0]?.text === '{' ? readBracketed(entry, 0)?.items : undefined;
-}
-
-/** The function that an argument names: `f`, `&Led::on`, `(cast)f`, `f<int>`. Not a lambda. */
-export function handlerName(tokens: readonly Token[] = []): string | undefined {
-  if (tokens.some(({ text }) => text === '{')) return undefined;
-  const spelled = tokens.map(({ kind, text }) => (kind === 'string' ? '""' : text)).join(' ');
-  const words = withoutTemplateArguments(spelled).split(' ').filter(Boolean);
-  while (words.at(-1) === ')') words.pop();
-  let from = words.length - 1;
-  while (from >= 2 && words[from - 1] === '::' && isName(words[from - 2])) from -= 2;
-  const name = words.slice(from).join('');
-  return isName(words.at(-1)) && !/^(?:NULL|nullptr)$/.test(name) ? name : undefined;
-}
-
-function isName(word = ''): boolean {
-  return /^[A-Za-z_$]/.test(word);
-}
-
-function withoutTemplateArguments(spelled: string): string {
-  let depth = 0;
-  return spelled.replace(/[<>]|[^<>]+/g, (part) => {
-    if (part === '<') depth++;
-    else if (part === '>') depth = Math.max(0, depth - 1);
-    else if (depth === 0) return part;
-    return '';
-  });
 }
 
 /** The comma in `scale<int, 2>` divides no arguments. */

@@ -1,4 +1,5 @@
-import { handlerName, placeOf, spell, type CSource } from './c-source';
+import { handlerName } from './c-arguments';
+import { placeOf, spell, type CSource } from './c-source';
 import type { Registration, Scanner } from './model';
 
 const VERSION_2 = ['apiElement', 'apiElement_P'];
@@ -19,11 +20,14 @@ const MIXED_CASE_NAMES = [
 /** `apiElement("vent", "Open the vent.", onVent)`, and its kin in every version. */
 export const commanderScanner: Scanner<CSource> = {
   protocol: 'commander',
+  sign: /Commander|apiElement|API_(?:t\b|ELEMENT_)|systemCommand|create_command_data/i,
   scan(source) {
     const registrations = [...entries(source), ...stockEntries(source), ...cEntries(source)];
     const version = source.mentions(...VERSION_3) ? '3' : source.mentions(...VERSION_2) && '2';
     return {
-      used: source.includes('Commander-API.hpp') || source.mentions('API_t', 'systemCommand_t'),
+      used:
+        source.includes('Commander-API.hpp') ||
+        source.mentions('API_t', 'systemCommand_t', 'create_command_data'),
       registrations: registrations.sort((a, b) => a.place.start - b.place.start),
       setup: { variant: version || undefined, limit: bufferLimit(source) },
     };
@@ -45,7 +49,9 @@ function stockEntries(source: CSource): Registration[] {
     const capitals = /^API_ELEMENT_(?:P_)?([A-Z]+)$/.exec(token.text)?.[1];
     if (!capitals) return [];
     const name = MIXED_CASE_NAMES.find((it) => it.toUpperCase() === capitals);
-    return [{ kind: 'method', name: name ?? capitals.toLowerCase(), doc: '', place: placeOf([token]) }];
+    return [
+      { kind: 'method', name: name ?? capitals.toLowerCase(), doc: '', place: placeOf([token]) },
+    ];
   });
 }
 
@@ -57,13 +63,20 @@ function cEntries(source: CSource): Registration[] {
   return source.calls('add_command').flatMap(({ args, place }) => {
     const name = spell(args[0]);
     if (!docs.has(name)) return [];
-    return [{ kind: 'method', name, doc: docs.get(name) ?? '', place, handler: handlerName(args[1]) }];
+    return [
+      { kind: 'method', name, doc: docs.get(name) ?? '', place, handler: handlerName(args[1]) },
+    ];
   });
 }
 
 /** The sketch owns the buffer that it hands to the library. */
 function bufferLimit(source: CSource): number | undefined {
   if (!source.mentions('Commander')) return undefined;
-  const limits = source.calls('update', 'execute').flatMap(({ args }) => source.capacity(args[0]) ?? []);
+  const limits = source.calls('update', 'execute').flatMap(({ name, args }) => {
+    // A call without a stream runs a line that the sketch made up itself.
+    if (args.length < 2) return [];
+    const size = name === 'update' ? source.integer(args[1]) : undefined;
+    return size && size > 1 ? size - 1 : (source.capacity(args[0]) ?? []);
+  });
   return limits.sort((a, b) => a - b)[0];
 }

@@ -1,17 +1,26 @@
 import type { Token } from '../c-tokens';
-import { bracedFields, handlerName, placeOf, spell, type CSource } from './c-source';
+import { bracedFields, handlerName } from './c-arguments';
+import { placeOf, spell, type CSource } from './c-source';
 import type { Place, Registration, Scanner } from './model';
 
 /** `CommandOption("AT+VENT?", onGetVent, false)`, or the same in braces. */
 export const commandHandlerScanner: Scanner<CSource> = {
   protocol: 'commandhandler',
+  sign: /CommandOption/,
   scan(source) {
     const register = ([name, handler, isPrefix]: Token[][], place: Place): Registration[] => {
       const text = source.text(name);
       if (!text || !handler) return [];
       const takesArguments = !/^(?:false|0)$/.test(spell(isPrefix));
       return [
-        { kind: 'method', name: text, doc: '', place, handler: handlerName(handler), takesArguments },
+        {
+          kind: 'method',
+          name: text,
+          doc: '',
+          place,
+          handler: handlerName(handler),
+          takesArguments,
+        },
       ];
     };
     const constructed = source.find('CommandOption').flatMap((index) => {

@@ -1,21 +1,21 @@
-import { handlerName, type CSource } from './c-source';
-import type { Registration, Scanner } from './model';
+import { namedHandlers } from './c-arguments';
+import type { CSource } from './c-source';
+import type { Scanner } from './model';
 
 /** `console.addCommand("vent", onVent)`. Other libraries and home-made shells spell it the same. */
 export const erriezScanner: Scanner<CSource> = {
   protocol: 'erriez',
+  sign: /SerialTerminal|addCommand/i,
   scan(source) {
-    const terminals = source.find('SerialTerminal').flatMap((index) => {
+    const terminals = source
+      .find('SerialTerminal')
       // `SerialTerminal console(…)`, or `SerialTerminal(…)` after `new` or `=`.
-      return source.callAt(index) ?? source.callAt(index + 1, '({') ?? [];
-    });
+      .flatMap((index) => source.callAt(index) ?? source.callAt(index + 1, '({') ?? [])
+      // A copy of the library declares the constructor, with its defaults.
+      .filter(({ args }) => args[0]?.[0]?.text !== 'char');
     return {
       used: source.includes('ErriezSerialTerminal.h') || terminals.length > 0,
-      registrations: source.calls('addCommand').flatMap(({ args, place }): Registration[] => {
-        const name = source.text(args[0]);
-        if (!name || args.length !== 2) return [];
-        return [{ kind: 'method', name, doc: '', place, handler: handlerName(args[1]) }];
-      }),
+      registrations: namedHandlers(source, 'addCommand'),
       setup: { delimiter: terminals.map(({ args }) => source.text(args[1])).find(Boolean) },
     };
   },

@@ -1,3 +1,6 @@
+/** How many registrations of one kind are read from a file. It bounds the work on broken text. */
+export const MAX_REGISTRATIONS = 1000;
+
 export interface SourceText {
   /** Its extension tells the language. */
   path: string;
@@ -68,5 +71,7 @@ export interface Findings {
 export interface Scanner<Source> {
   /** The id of the protocol that the library speaks. */
   readonly protocol: string;
+  /** Fits the text of every file in which it could find anything. */
+  readonly sign: RegExp;
   scan(source: Source): Findings;
 }

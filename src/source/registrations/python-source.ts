@@ -1,6 +1,6 @@
 import { readBracketed, type Token } from '../c-tokens';
 import { placeOf, type Call } from './c-source';
-import type { Definition } from './model';
+import { MAX_REGISTRATIONS, type Definition } from './model';
 
 const TOKEN = new RegExp(
   [
@@ -28,7 +28,7 @@ export class PythonSource {
       if (!blank) this.tokens.push({ kind, text, offset: index, line, directive: 0 });
       line += text.match(/\r\n?|\n/g)?.length ?? 0;
     }
-    this.tokens.forEach(({ text }, index) => text === 'def' && this.define(index + 1));
+    for (const index of this.find('def')) this.define(index + 1);
   }
 
   mentions(...names: string[]): boolean {
@@ -37,12 +37,18 @@ export class PythonSource {
 
   calls(name: string): Call[] {
     const { tokens } = this;
-    return tokens.flatMap((token, index) => {
-      if (token.text !== name || tokens[index - 1]?.text === 'def') return [];
+    return this.find(name).flatMap((index) => {
+      if (tokens[index - 1]?.text === 'def') return [];
       const list = tokens[index + 1]?.text === '(' && readBracketed(tokens, index + 1);
       if (!list) return [];
-      return [{ name, args: list.items, place: placeOf([token, tokens[list.close] as Token]) }];
+      return [{ name, args: list.items, place: placeOf(tokens.slice(index, list.close + 1)) }];
     });
+  }
+
+  private find(name: string): number[] {
+    const found: number[] = [];
+    this.tokens.forEach(({ text }, index) => text === name && found.push(index));
+    return found.slice(0, MAX_REGISTRATIONS);
   }
 
   private define(index: number): void {
@@ -53,7 +59,7 @@ export class PythonSource {
     const after = this.tokens.slice(close, close + 20);
     const colon = after.findIndex(({ text }) => text === ':');
     const doc = pythonText(after.slice(colon + 1, colon + 2));
-    if (doc) this.docstrings.set(name.text, doc.trim().split(/\r?\n/)[0] ?? '');
+    if (doc) this.docstrings.set(name.text, doc.trim().split(/[\r\n]/)[0] ?? '');
   }
 }
 

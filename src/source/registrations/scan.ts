@@ -1,3 +1,4 @@
+import { C_EXTENSIONS } from '../source-files';
 import { babblerScanner } from './babbler';
 import { baseNodeRpcScanner } from './base-node-rpc';
 import { outline } from './c-definitions';
@@ -21,10 +22,11 @@ const C_SCANNERS: Scanner<CSource>[] = [
   commandHandlerScanner,
 ];
 
-const C_EXTENSIONS = ['c', 'cc', 'cpp', 'cxx', 'h', 'hh', 'hpp', 'ino', 'pde'];
-
 /** The files that can hold registrations or their handlers. The last two are Cerebrum's. */
 export const SOURCE_EXTENSIONS = [...C_EXTENSIONS, 'py', 'tp', 'json'];
+
+const TEMPLATE_FILE = /\.(?:tp|json)$/i;
+const PYTHON_FILE = /\.py$/i;
 
 /** Longer files are generated data, and are not searched. */
 export const MAX_SOURCE_LENGTH = 2 * 1024 * 1024;
@@ -35,10 +37,20 @@ export interface Scan {
   definitions: Definition[];
 }
 
+/** Far cheaper than a scan. A file that fails it has no registration or setup, at most handlers. */
+export function mayUseLibrary({ path, text }: SourceText): boolean {
+  const scanners = TEMPLATE_FILE.test(path)
+    ? [cerebrumScanner]
+    : PYTHON_FILE.test(path)
+      ? [serialTalkScanner]
+      : C_SCANNERS;
+  return scanners.some(({ sign }) => sign.test(text));
+}
+
 export function scanSource(file: SourceText): Scan {
   if (file.text.length > MAX_SOURCE_LENGTH) return { findings: new Map(), definitions: [] };
-  if (/\.(?:tp|json)$/i.test(file.path)) return scanWith([cerebrumScanner], file, []);
-  if (/\.py$/i.test(file.path)) {
+  if (TEMPLATE_FILE.test(file.path)) return scanWith([cerebrumScanner], file, []);
+  if (PYTHON_FILE.test(file.path)) {
     const source = new PythonSource(file.text);
     return scanWith([serialTalkScanner], source, source.definitions);
   }
@@ -46,6 +58,10 @@ export function scanSource(file: SourceText): Scan {
   return scanWith(C_SCANNERS, source, outline(source.tokens).definitions);
 }
 
-function scanWith<Source>(scanners: Scanner<Source>[], source: Source, definitions: Definition[]): Scan {
+function scanWith<Source>(
+  scanners: Scanner<Source>[],
+  source: Source,
+  definitions: Definition[],
+): Scan {
   return { findings: new Map(scanners.map((it) => [it.protocol, it.scan(source)])), definitions };
 }

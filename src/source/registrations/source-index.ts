@@ -1,5 +1,16 @@
-import type { Definition, Findings, Place, Reference, Registration, Setup, SourceText } from './model';
+import type {
+  Definition,
+  Findings,
+  Place,
+  Reference,
+  Registration,
+  Setup,
+  SourceText,
+} from './model';
 import { scanSource, type Scan } from './scan';
+
+/** How many functions of one name are weighed as a handler's body. */
+const MAX_NAMESAKES = 200;
 
 export interface Location {
   path: string;
@@ -77,16 +88,23 @@ export class SourceIndex {
       return found ? [{ ...found, path }] : [];
     });
     const docs = new Map(files.flatMap((file) => [...(file.docs ?? [])]));
-    const exports = files
+    const all = files
       .flatMap(({ path, registrations, references = [] }) => [
         ...registrations.map((it) => ({ ...it, path })),
         ...references.flatMap((reference) => follow(reference, path, files)),
       ])
       .map((it) => ({ ...it, protocol, doc: it.doc || (docs.get(it.name) ?? '') }));
+    // Several tables may name the same entry.
+    const exports = [
+      ...new Map(all.map((it) => [`${it.path} ${it.place.start} ${it.name}`, it])).values(),
+    ];
     const candidates = new Map<string, (Definition & Location)[]>();
     for (const { handler } of exports) if (handler) candidates.set(lastName(handler), []);
     for (const [path, { definitions }] of this.scans) {
-      for (const it of definitions) candidates.get(lastName(it.name))?.push({ ...it, path });
+      for (const it of definitions) {
+        const namesakes = candidates.get(lastName(it.name));
+        if (namesakes && namesakes.length < MAX_NAMESAKES) namesakes.push({ ...it, path });
+      }
     }
     return exports.map((it) => {
       const { handler, path } = it;
