@@ -15,8 +15,6 @@ export interface Protocol {
   readonly projectFilePattern?: RegExp;
   /** Whether it wants `ProtocolOptions.declared` and `variant` from the firmware's source. */
   readonly readsSource?: true;
-  /** Its discovery runs nothing on a device of another protocol, so a guess may start it. */
-  readonly harmlessDiscovery?: true;
   /** Its commands are lines of text that a person can type. */
   readonly typedByHand?: true;
   /** Choices for the `encoding` of `Client.call`; the first is the default. */

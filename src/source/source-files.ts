@@ -17,15 +17,8 @@ export interface FileList {
   complete: boolean;
 }
 
-/**
- * Passes over hidden folders, `node_modules`, links to folders, and what cannot be read. `enter`
- * may rule out more, by a folder's name and the names beside it.
- */
-export async function listFiles(
-  root: string,
-  name: RegExp,
-  enter: (folder: string, siblings: string[]) => boolean = () => true,
-): Promise<FileList> {
+/** Passes over hidden folders, `node_modules`, links to folders, and what cannot be read. */
+export async function listFiles(root: string, name: RegExp): Promise<FileList> {
   const files: string[] = [];
   const folders = [''];
   for (const [index, folder] of folders.entries()) {
@@ -34,12 +27,11 @@ export async function listFiles(
       if (folder === '') throw error;
       return [];
     });
-    const siblings = entries.map((entry) => entry.name);
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       if (!entry.isDirectory()) {
         if (name.test(entry.name)) files.push(folder + entry.name);
       } else if (!entry.name.startsWith('.') && entry.name !== 'node_modules') {
-        if (enter(entry.name, siblings)) folders.push(`${folder}${entry.name}/`);
+        folders.push(`${folder}${entry.name}/`);
       }
     }
   }

@@ -22,7 +22,6 @@ export const simpleRpc: Protocol = {
   id: 'simplerpc',
   title: 'simpleRPC',
   baudRate: 9600,
-  harmlessDiscovery: true,
   readsInterface: ({ path, text }) => /\.ya?ml$/i.test(path) || /^protocol: *simpleRPC/m.test(text),
   createClient: (link, options) => new SimpleRpcClient(link, options),
 };
