@@ -19,7 +19,7 @@ export interface ProjectPlaces {
 export interface ChoiceOptions extends ProjectPlaces, RequestOptions {
   /** A protocol's id. Default `auto`. */
   protocol?: string;
-  /** Called where the wire cannot tell. Without it, that is an error that names the candidates. */
+  /** Called where the wire cannot tell, with all protocols, the likeliest first. Default: an error. */
   ask?(candidates: Protocol[], reason: string): Promise<Protocol | undefined>;
 }
 
@@ -82,7 +82,8 @@ async function decide(remote: Remote, project: Project, options: ChoiceOptions):
     return { protocol: first, variant: verdict.variant, probeReply: verdict.reply };
   }
   const reason = verdict.doubt ?? 'the device speaks a protocol that is not supported';
-  const protocol = first && (await options.ask?.(candidates, reason));
+  const protocol =
+    first && (await options.ask?.([...new Set([...candidates, ...PROTOCOLS])], reason));
   if (protocol) return { protocol };
   if (first && options.ask) throw new CallError('cancelled', 'no protocol was chosen');
   const advice = first ? `. Name the protocol: ${verdict.candidates.join(' or ')}` : '';

@@ -11,8 +11,6 @@ const MAX_TOTAL_LENGTH = 32 * 1024 * 1024;
 const MAX_INTERFACE_BYTES = 16 * 1024 * 1024;
 
 const SOURCE_FILE = new RegExp(`\\.(?:${SOURCE_EXTENSIONS.join('|')})$`, 'i');
-const LIBRARY_MANIFEST = /^library\.(?:properties|json)$/;
-const PYTHON_PACKAGES = /(?:^|\/)(?:site|dist)-packages\//;
 
 /** The sources under these folders, and the files whose names fit one of the patterns. */
 export async function readProjectFiles(
@@ -43,19 +41,24 @@ export async function readInterfaceFile(path: string): Promise<ProjectFile> {
 }
 
 async function projectPaths(root: string, patterns: readonly RegExp[]): Promise<string[]> {
-  const { files } = await listFiles(root, /./).catch((error: Error) => {
+  const { files } = await listFiles(root, /./, isOwnFolder).catch((error: Error) => {
     throw new Error(`cannot read the source folder ${root}: ${error.message}`);
   });
-  // The examples of a library that was copied into the project are not its firmware.
-  const foreign = files
-    .filter((path) => path.includes('/') && LIBRARY_MANIFEST.test(basename(path)))
-    .flatMap((path) => ['examples/', 'extras/', 'test/'].map((it) => `${dirname(path)}/${it}`));
   // JSON matters only as the configuration of Cerebrum's templates.
   const hasTemplates = files.some((path) => path.endsWith('.c.tp'));
   const isSource = (path: string): boolean =>
     SOURCE_FILE.test(path) && (hasTemplates || !/\.json$/i.test(path));
+  // The examples of a library that was copied into the project are not its firmware.
+  const examples = files
+    .filter((path) => /\/library\.(?:properties|json)$/.test(path))
+    .flatMap((path) => ['examples', 'extras', 'test'].map((it) => `${dirname(path)}/${it}/`));
   return files
     .filter((path) => isSource(path) || patterns.some((it) => it.test(basename(path))))
-    .filter((path) => !PYTHON_PACKAGES.test(path) && !foreign.some((it) => path.startsWith(it)))
+    .filter((path) => !examples.some((it) => path.startsWith(it)))
     .map((path) => join(root, path));
+}
+
+/** An installed Python package is the host's, such as another client of these protocols. */
+function isOwnFolder(name: string): boolean {
+  return !/^(?:site|dist)-packages$/.test(name);
 }

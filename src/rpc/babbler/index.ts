@@ -49,6 +49,7 @@ export const babbler: Protocol = {
   title: 'Babbler',
   baudRate: 9600,
   readsSource: true,
+  typedByHand: true,
   createClient: (link, options) => new BabblerClient(link, options),
 };
 

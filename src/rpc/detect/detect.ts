@@ -1,7 +1,7 @@
 import type { Exchange } from '../exchange';
 import { MAGIC } from '../simplerpc/listing';
 import { PROBES, TEXT, type Probe, type Step } from './probes';
-import { recogniseProof, type Verdict } from './signs';
+import { recogniseOldList, recogniseProof, type Verdict } from './signs';
 
 /** What is known of the device beside its answers. */
 export interface Surroundings {
@@ -12,9 +12,6 @@ export interface Surroundings {
   /** The ids of the protocols that the project's source uses. */
   libraries(): Promise<string[]>;
 }
-
-/** The one byte that runs no method on simpleRPC. It asks for the listing. */
-const FF = Uint8Array.of(0xff);
 
 /**
  * A board that is still starting is as silent as one with another protocol, and would run whatever
@@ -43,6 +40,8 @@ export function detect(exchange: Exchange, known: Surroundings): Promise<Verdict
 class Detection {
   /** It repeats its input, which only a shell does. */
   private echoes = false;
+  /** How often it said something that answers nothing. Once may be its greeting. */
+  private strayBursts = 0;
   private recent: Buffer = Buffer.alloc(0);
   /** What the answers so far suggest, without proving it. */
   private hint?: Verdict;
@@ -88,7 +87,7 @@ class Detection {
   /** In pairs, since base-node-rpc survives only an even number of stray bytes. */
   private async ruleOutSimpleRpc(startedAt: number): Promise<Verdict | undefined> {
     this.exchange.progress('Trying simpleRPC');
-    const step = { request: FF, waitMs: FF_WAIT_MS };
+    const step = askForList(FF_WAIT_MS);
     do {
       const verdict = (await this.ask(step)) ?? (await this.ask(step));
       if (verdict) return verdict;
@@ -98,7 +97,7 @@ class Detection {
 
   private async guarded(step: Step): Promise<Verdict | undefined> {
     for (const waitMs of this.echoes ? [] : GUARD_WAITS_MS) {
-      const verdict = await this.ask({ request: FF, waitMs });
+      const verdict = await this.ask(askForList(waitMs));
       if (verdict) return verdict;
     }
     return this.ask(step);
@@ -120,7 +119,8 @@ class Detection {
     this.recent = all.subarray(-OVERLAP_BYTES);
     if (all.includes(MAGIC)) return this.readListing(all, all.length - heard.length);
     const proof = recogniseProof(all) ?? recogniseProof(heard);
-    const sign = proof ?? recognise?.(heard);
+    const sign = proof ?? recognise?.(heard, this.strayBursts > 1);
+    if (!sign) this.strayBursts++;
     const isFinal = proof ?? (sign && !sign.doubt);
     if (!isFinal || !request) this.exchange.passOn(heard);
     if (isFinal) return sign;
@@ -170,4 +170,9 @@ class Detection {
 function likeliestFirst(expected: string[]): Probe[] {
   const rank = ({ finds }: Probe): number => Number(!finds.some((id) => expected.includes(id)));
   return [...PROBES].sort((a, b) => rank(a) - rank(b));
+}
+
+/** `ff` is the one byte that runs no method on simpleRPC. */
+function askForList(waitMs: number): Step {
+  return { request: Uint8Array.of(0xff), waitMs, recognise: recogniseOldList };
 }

@@ -1,4 +1,7 @@
 import { LIST_PROBE } from '../babbler/wire';
+import { encodePacket, ID_REQUEST } from '../base-node-rpc/packets';
+import { DESCRIPTOR_ID, encodeProbe, encodeRequest, UNASSIGNED } from '../cerebrum/frames';
+import { encodeFrame } from '../serialtalk/frames';
 import { recogniseDescriptor, recogniseListing, recogniseSearch, type Verdict } from './signs';
 
 export interface Step {
@@ -8,7 +11,7 @@ export interface Step {
   /** Its answer may be long. */
   bulky?: true;
   /** Beside the signs that prove a protocol in any answer. */
-  recognise?(reply: Buffer): Verdict | undefined;
+  recognise?(reply: Buffer, talksUnasked: boolean): Verdict | undefined;
 }
 
 /** Requests that run no method on any device but one with simpleRPC. */
@@ -19,31 +22,30 @@ export interface Probe {
   steps: Step[];
 }
 
-const hex = (text: string): Buffer => Buffer.from(text.replaceAll(' ', ''), 'hex');
-
 const BINARY_WAIT_MS = 150;
 
-const ID_REQUEST = '7c7c7c 0000 69';
-const PACKAGE_NAME_REQUEST = '7c7c7c 0000 64 0002 0100 9001';
+const FILLER = Buffer.of(0xff);
+/** For builds without an id. Code 1 is `package_name` in every build. */
+const PACKAGE_NAME_REQUEST = encodePacket(Buffer.of(1, 0));
 
 /** An odd number of stray bytes makes a node deaf, and one more cures it: try both ways. */
 const BASE_NODE_RPC: Probe = {
   title: 'base-node-rpc',
   finds: ['base-node-rpc'],
-  steps: [ID_REQUEST, PACKAGE_NAME_REQUEST, `ff ${ID_REQUEST}`, `ff ${PACKAGE_NAME_REQUEST}`].map(
-    (request) => ({ request: hex(request), waitMs: BINARY_WAIT_MS }),
-  ),
+  steps: [ID_REQUEST, PACKAGE_NAME_REQUEST]
+    .flatMap((request) => [request, Buffer.concat([FILLER, request])])
+    .map((request) => ({ request, waitMs: BINARY_WAIT_MS })),
 };
 
-const descriptorAt = (address: string): Step => ({
-  request: hex(`5c23 ${address} 0000 0000`),
+const descriptorAt = (address: number): Step => ({
+  request: encodeRequest(address, DESCRIPTOR_ID),
   waitMs: BINARY_WAIT_MS,
   bulky: true,
   recognise: recogniseDescriptor,
 });
 
-const searchFor = (lowestBit: number): Step => ({
-  request: hex(`5c23 ffff 0000 003f 000000000000000${lowestBit}`),
+const searchFor = (lowestBit: bigint): Step => ({
+  request: encodeProbe(0, 1, lowestBit),
   waitMs: BINARY_WAIT_MS,
   recognise: recogniseSearch,
 });
@@ -52,7 +54,7 @@ const searchFor = (lowestBit: number): Step => ({
 const CEREBRUM: Probe = {
   title: 'Cerebrum',
   finds: ['cerebrum'],
-  steps: [descriptorAt('fffe'), searchFor(0), searchFor(1), descriptorAt('0000')],
+  steps: [descriptorAt(UNASSIGNED), searchFor(0n), searchFor(1n), descriptorAt(0)],
 };
 
 /**
@@ -60,7 +62,7 @@ const CEREBRUM: Probe = {
  * that byte, and the others give themselves away by how they complain.
  */
 const LIST_STEP: Step = {
-  request: Buffer.from(`\xff${LIST_PROBE}`, 'latin1'),
+  request: Buffer.concat([FILLER, Buffer.from(LIST_PROBE)]),
   waitMs: 400,
   bulky: true,
   recognise: recogniseListing,
@@ -76,7 +78,7 @@ export const TEXT: Probe = {
 const SERIALTALK: Probe = {
   title: 'SerialTalk',
   finds: ['serialtalk'],
-  steps: [{ request: Buffer.from('<\x0e\x0bget_version\x01z>'), waitMs: 1000 }],
+  steps: [{ request: encodeFrame('get_version', Buffer.from('\x01z')), waitMs: 1000 }],
 };
 
 export const PROBES: readonly Probe[] = [BASE_NODE_RPC, CEREBRUM, TEXT, SERIALTALK];

@@ -1,8 +1,15 @@
 import { dialectOf, LIST_PROBE, readProbeReply } from '../babbler/wire';
+import { PacketFraming } from '../base-node-rpc/packets';
+import { descriptorSpans } from '../cerebrum/descriptor';
+import { holdsFrame } from '../frame-reader';
 import { asBuffer } from '../scalars';
+import { FRAMING } from '../serialtalk/frames';
+import { formatOf } from '../serialtalk/payload';
 import { isCommanderText } from '../shell/commander';
 import { readFreeListing } from '../shell/free-listing';
 import { cleanText, isNoise } from '../shell/text';
+import { HEADERLESS_LIST } from '../simplerpc/discovery';
+import { MAGIC } from '../simplerpc/listing';
 
 /** What the wire shows of a device. */
 export interface Verdict {
@@ -23,7 +30,7 @@ const CONSOLE: Verdict = {
 /** Signs that prove a protocol whenever they come, asked for or not. */
 export function recogniseProof(heard: Uint8Array): Verdict | undefined {
   const text = asBuffer(heard).toString('latin1');
-  if (text.includes('simpleRPC\0')) return { candidates: ['simplerpc'] };
+  if (asBuffer(heard).includes(MAGIC)) return { candidates: ['simplerpc'] };
   if (holdsNodePacket(heard)) return { candidates: ['base-node-rpc'] };
   if (/dontunderstand(?:"\}|<\/reply><\/cmd_reply>)?\n/.test(text)) {
     return { candidates: ['babbler'], variant: dialectOf(text) };
@@ -43,8 +50,14 @@ export function recogniseUnasked(greeting: Uint8Array): Verdict | undefined {
   return /(?:^|\n)> $/.test(text) ? { candidates: ['erriez'], doubt } : undefined;
 }
 
+/** For the answer to `ff`. The client explains that it is too old, but no probe may follow. */
+export function recogniseOldList(reply: Buffer): Verdict | undefined {
+  const isList = HEADERLESS_LIST.test(reply.toString('latin1', 0, 1000));
+  return isList ? { candidates: ['simplerpc'] } : undefined;
+}
+
 /** For the answer to `help --list`. */
-export function recogniseListing(reply: Buffer): Verdict | undefined {
+export function recogniseListing(reply: Buffer, talksUnasked: boolean): Verdict | undefined {
   const text = cleanText(reply);
   if (isCommanderText(text)) return { candidates: ['commander'] };
   const variant = readProbeReply(reply)?.dialect;
@@ -53,7 +66,8 @@ export function recogniseListing(reply: Buffer): Verdict | undefined {
   const isShell =
     /^Unknown command\b/m.test(text) ||
     text.includes(LIST_PROBE.replace('\r', '')) ||
-    readFreeListing(text).filter(({ doc }) => doc).length > 1;
+    // Readings such as `temp: 21` look like a list of commands.
+    (!talksUnasked && readFreeListing(text).length > 1);
   if (isShell) return { candidates: ['erriez'] };
   const doubt = 'the device answers a line of text in a way that no library is known for';
   return isNoise(reply) ? undefined : { candidates: ['erriez', 'commandhandler'], doubt };
@@ -61,10 +75,14 @@ export function recogniseListing(reply: Buffer): Verdict | undefined {
 
 /** For the answer to a request for Cerebrum's descriptor: a length, then JSON or xz. */
 export function recogniseDescriptor(reply: Buffer): Verdict | undefined {
-  const opens = /^(?:\{\s*"|#\xfd7zXZ|#\])/.test(reply.toString('latin1', 2, 12));
-  return opens && reply.length === 2 + reply.readUInt16BE(0)
-    ? { candidates: ['cerebrum'] }
-    : undefined;
+  const fits = descriptorSpans(reply).some(({ start, end }) => {
+    const text = reply.toString('latin1', start, end);
+    return (
+      end <= reply.length &&
+      (text.startsWith('#') || (text.endsWith('}') && text.includes('"members"')))
+    );
+  });
+  return fits ? { candidates: ['cerebrum'] } : undefined;
 }
 
 /** Several nodes answer a search alike, but talk over each other when asked for a descriptor. */
@@ -75,17 +93,12 @@ export function recogniseSearch(reply: Buffer): Verdict | undefined {
 
 /** A frame has no checksum, and `<` and `>` are common in text: its payload must make sense too. */
 function holdsSerialTalkFrame(heard: Uint8Array): boolean {
-  const bytes = asBuffer(heard);
-  for (let at = -1; (at = bytes.indexOf('<', at + 1)) >= 0;) {
-    const end = at + 2 + (bytes[at + 1] ?? 0);
-    if (bytes[end] !== 0x3e) continue;
-    const payload = bytes.toString('latin1', at + 3 + (bytes[at + 2] ?? 0), end);
-    if (payload === '\x01z' || ['\x04repr(', '\x03raw'].some((it) => payload.startsWith(it)))
-      return true;
-  }
-  return false;
+  return holdsFrame(FRAMING, heard, ({ payload }) =>
+    /^(?:z|repr|raw)$/.test(formatOf(payload) ?? ''),
+  );
 }
 
+/** Only the kinds of packet that have a CRC. */
 function holdsNodePacket(heard: Uint8Array): boolean {
-  return /\|\|\|\0\0[Ids]/.test(asBuffer(heard).toString('latin1'));
+  return holdsFrame(new PacketFraming(), heard, ({ type }) => type !== 'ack' && type !== 'refusal');
 }

@@ -14,6 +14,7 @@ export const commander: Protocol = {
   title: 'Commander-API',
   baudRate: 115200,
   readsSource: true,
+  typedByHand: true,
   createClient: (link, options) => new ShellClient(link, options, new Commander(options.variant)),
 };
 

@@ -17,5 +17,6 @@ export const commandHandler: Protocol = {
   title: 'CommandHandler',
   baudRate: 9600,
   readsSource: true,
+  typedByHand: true,
   createClient: (link, options) => new ShellClient(link, options, profile),
 };

@@ -30,5 +30,6 @@ export const erriez: Protocol = {
   title: 'Erriez SerialTerminal',
   baudRate: 115200,
   readsSource: true,
+  typedByHand: true,
   createClient: (link, options) => new ShellClient(link, options, profile),
 };
