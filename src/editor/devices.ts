@@ -1,52 +1,100 @@
 import * as vscode from 'vscode';
 import { Device, type DeviceOptions } from '../device/device';
-import type { Catalog } from '../log/catalog';
+import { Timeline } from '../device/timeline/timeline';
+import type { Member } from '../rpc/model';
+import { settings } from './settings';
+
+/** A device, and all that it has said. */
+export class Board extends Device {
+  constructor(
+    options: DeviceOptions,
+    readonly timeline: Timeline,
+    /** What its profile says of its methods. */
+    readonly preset: { protocol?: string; interface?: string },
+  ) {
+    super(options);
+    timeline.follow(this);
+  }
+
+  /** Stays the same when its port's name changes. */
+  get id(): string {
+    return this.options.address;
+  }
+
+  member(name: string): Member | undefined {
+    return this.remote.members.find((member) => member.name === name);
+  }
+
+  get canSend(): boolean {
+    return this.state.kind === 'connected' && this.kind !== 'file';
+  }
+}
 
 /** The devices of this window. */
-export class Devices implements vscode.Disposable {
-  readonly all: Device[] = [];
+export class Devices {
+  readonly all: Board[] = [];
   /** The one that commands and views act on. */
-  active?: Device;
-  private readonly added = new vscode.EventEmitter<Device>();
-  private readonly removed = new vscode.EventEmitter<Device>();
-  private readonly activeChanged = new vscode.EventEmitter<Device | undefined>();
+  active?: Board;
+  /** The last one that was disconnected, whose timeline can still be read. */
+  departed?: Board;
+  private readonly added = new vscode.EventEmitter<Board>();
+  private readonly removed = new vscode.EventEmitter<Board>();
+  private readonly changed = new vscode.EventEmitter<void>();
   /** Fires before the device opens, so that a listener misses no byte. */
   readonly onDidAdd = this.added.event;
   readonly onDidRemove = this.removed.event;
-  readonly onDidChangeActive = this.activeChanged.event;
+  /** The list, the active device, or any device's state, lines or members changed. */
+  readonly onDidChange = this.changed.event;
 
-  /** `loadCatalog` resolves once the workspace's descriptors are in the catalogue. */
-  constructor(private readonly loadCatalog: () => Promise<Catalog>) {}
+  find(address: string): Board | undefined {
+    return this.all.find((board) => board.id === address || board.address === address);
+  }
 
-  async connect(options: DeviceOptions): Promise<Device> {
-    const device = new Device({ catalog: await this.loadCatalog(), ...options });
-    this.all.push(device);
-    this.added.fire(device);
-    this.activate(device);
+  /** For commands that need one. */
+  current(): Board {
+    if (this.active) return this.active;
+    throw new Error('No device is connected. Run "Serial Lens: Connect device" first.');
+  }
+
+  async connect(options: DeviceOptions, preset: Board['preset']): Promise<Board> {
+    const earlier = this.find(options.address);
+    if (earlier) await this.disconnect(earlier);
+    const { departed } = this;
+    const goesOn = departed?.id === options.address && departed.kind !== 'file';
+    const timeline = goesOn ? departed.timeline : new Timeline(settings().scrollback);
+    const board = new Board(options, timeline, preset);
+    for (const event of ['state', 'members', 'signals'] as const) {
+      board.on(event, () => this.changed.fire());
+    }
+    this.all.push(board);
+    this.added.fire(board);
+    this.activate(board);
     try {
-      await device.open();
+      await board.open();
     } catch (error) {
-      await this.disconnect(device);
+      await this.disconnect(board, departed);
       throw error;
     }
-    return device;
+    return board;
   }
 
-  async disconnect(device: Device): Promise<void> {
-    if (!this.all.includes(device)) return;
-    this.all.splice(this.all.indexOf(device), 1);
-    await device.close();
-    this.removed.fire(device);
-    if (this.active === device) this.activate(this.all.at(-1));
+  /** `departed` is the device whose timeline stays. */
+  async disconnect(board: Board, departed = board): Promise<void> {
+    if (!this.all.includes(board)) return;
+    this.all.splice(this.all.indexOf(board), 1);
+    this.departed = departed;
+    this.activate(this.active === board ? this.all.at(-1) : this.active);
+    await board.close();
+    this.removed.fire(board);
   }
 
-  activate(device: Device | undefined): void {
-    this.active = device;
-    void vscode.commands.executeCommand('setContext', 'serialLens.hasDevice', !!device);
-    this.activeChanged.fire(device);
+  activate(board: Board | undefined): void {
+    this.active = board;
+    void vscode.commands.executeCommand('setContext', 'serialLens.hasDevice', !!board);
+    this.changed.fire();
   }
 
-  dispose(): void {
-    for (const device of this.all) void device.close();
+  async closeAll(): Promise<void> {
+    await Promise.all(this.all.map((board) => board.close()));
   }
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Frame, Locator, Page } from 'playwright-core';
 import { ROOT } from '../../scripts/setup/run.mjs';
@@ -81,6 +81,80 @@ export class Editor {
     await this.page.locator(`.editor-instance .monaco-editor[data-uri$="/${path}"]`).waitFor();
   }
 
+  /** "Connect device", with a typed address. A port that is new is asked for its baud rate. */
+  async connect(address: string, baudRate?: number): Promise<void> {
+    await this.command('Serial Lens: Connect device');
+    await this.quickPickRow('Demo board').waitFor();
+    await this.quickInput().fill(address);
+    await this.pick(address);
+    if (baudRate) await this.pick(new RegExp(`^${baudRate}$`));
+  }
+
+  async runTask(label: string): Promise<void> {
+    await this.command('Tasks: Run Task');
+    await this.pick(label);
+  }
+
+  /** The visible lines of the open file that have this text, or those of the Output view. */
+  line(text: string | RegExp, where: 'editor' | 'output' = 'editor'): Locator {
+    const part = where === 'editor' ? '.part.editor' : '.part.panel';
+    return this.page.locator(`${part} .view-line`, { hasText: text });
+  }
+
+  /** Points at a word on the last such line, and gives the text of the hover once it has `awaited`. */
+  async hover(line: Locator, word: string, awaited: string | RegExp): Promise<string> {
+    const hover = this.page.locator('.monaco-hover:visible', { hasText: awaited });
+    return until(`a hover on ${word}`, async () => {
+      await this.page.mouse.move(0, 0);
+      await this.page.keyboard.press('Escape');
+      await this.pointAt(line, word);
+      return hover.innerText({ timeout: 3000 }).catch(() => undefined);
+    });
+  }
+
+  async pointAt(line: Locator, word: string): Promise<void> {
+    const { x, y } = await line.last().evaluate((node, word) => {
+      const range = document.createRange();
+      const walker = document.createTreeWalker(node, NodeFilter.SHOW_TEXT);
+      let offset = node.textContent!.indexOf(word);
+      while (walker.nextNode() && offset >= walker.currentNode.textContent!.length) {
+        offset -= walker.currentNode.textContent!.length;
+      }
+      range.setStart(walker.currentNode, offset);
+      range.setEnd(walker.currentNode, offset + 1);
+      const { left, top, width, height } = range.getBoundingClientRect();
+      return { x: left + width / 2, y: top + height / 2 };
+    }, word);
+    await this.page.mouse.move(x, y, { steps: 2 });
+  }
+
+  /** The texts that decorations put at the ends of lines. */
+  async inlineNotes(): Promise<string> {
+    const notes = await this.page
+      .locator('.part.editor .view-line span[class*="ced-"]')
+      .evaluateAll((nodes) => nodes.map((node) => getComputedStyle(node, '::after').content));
+    return notes.join('\n');
+  }
+
+  /** As in `main.c:12`. */
+  async cursorPlace(): Promise<string> {
+    const tab = await this.page.locator('.tab.active .label-name').allInnerTexts();
+    const status = await this.page.locator('[id="status.editor.selection"]').allInnerTexts();
+    return `${tab[0]}:${/Ln (\d+)/.exec(status[0] ?? '')?.[1]}`;
+  }
+
+  clipboard(): Promise<string> {
+    return this.page.evaluate(() => navigator.clipboard.readText());
+  }
+
+  readFile(path: string): string {
+    return readFileSync(join(this.workspace, path), 'utf8');
+  }
+
+  hasFile(path: string): boolean {
+    return existsSync(join(this.workspace, path));
+  }
+
   writeFile(path: string, content: string | Uint8Array): void {
     writeFile(join(this.workspace, path), content);
   }
@@ -116,14 +190,27 @@ export class Editor {
     await this.page.locator(`.monaco-workbench.${className}`).waitFor();
   }
 
+  /** Drags the bottom panel's edge. */
+  async setPanelHeight(height: number): Promise<void> {
+    const box = (await this.page.locator('.part.panel').boundingBox())!;
+    await this.drag(
+      [box.x + box.width / 2, box.y],
+      [box.x + box.width / 2, box.y + box.height - height],
+    );
+  }
+
   /** Drags the side bar's edge. */
   async setSidebarWidth(width: number): Promise<void> {
     const box = await this.page.locator('.part.sidebar').boundingBox();
     if (!box) throw new Error('The side bar is hidden');
+    await this.drag([box.x + box.width, box.y + 15], [box.x + width, box.y + 15]);
+  }
+
+  async drag(from: [number, number], to: [number, number]): Promise<void> {
     const { mouse } = this.page;
-    await mouse.move(box.x + box.width, box.y + 15);
+    await mouse.move(...from);
     await mouse.down();
-    await mouse.move(box.x + width, box.y + 15, { steps: 2 });
+    await mouse.move(...to, { steps: 4 });
     await mouse.up();
     await mouse.move(0, 0);
   }

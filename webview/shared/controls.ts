@@ -14,7 +14,7 @@ import {
   type TextArea,
   type TextField,
 } from '@vscode/webview-ui-toolkit';
-import { element, icon } from './dom';
+import { element, icon, setAttributes, type Attributes } from './dom';
 import './base.css';
 
 export type { Button, Checkbox, Dropdown, TextArea, TextField };
@@ -55,4 +55,14 @@ export function iconButton(codicon: string, label: string, onClick: () => void):
   const control = element('vscode-button', attributes, icon(codicon));
   control.addEventListener('click', onClick);
   return control;
+}
+
+export function dropdown(label: string, choices: { value: string; label: string }[]): Dropdown {
+  const options = choices.map((it) => element('vscode-option', { value: it.value }, it.label));
+  return element('vscode-dropdown', { title: label, 'aria-label': label }, ...options);
+}
+
+/** Reaches the native input inside a control, which is what a screen reader reads. */
+export function setInputAttributes(control: HTMLElement, attributes: Attributes): void {
+  setAttributes(control.shadowRoot?.querySelector('input, textarea') ?? control, attributes);
 }

@@ -26,6 +26,17 @@ export function setChildren(node: Element, ...children: Child[]): void {
   node.replaceChildren(...children.filter((child) => child !== undefined && child !== false));
 }
 
+/** Moves only the children that are out of place, since moving one takes the focus from it. */
+export function syncChildren(parent: Element, children: Element[]): void {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
 /** A codicon, by its name. It is decoration: the label belongs on the control around it. */
 export function icon(name: string): HTMLElement {
   return element('span', { class: `codicon codicon-${name}`, 'aria-hidden': 'true' });

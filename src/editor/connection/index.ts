@@ -1,5 +1,45 @@
+import * as vscode from 'vscode';
+import { DEMO_ADDRESS } from '../../transport/address';
+import { addCommand, showingFailure } from '../commands';
 import type { Services } from '../services';
+import { settings } from '../settings';
+import { connect, profileFrom } from './connect';
+import { pickConnection, pickDevice } from './pickers';
+import { editPortSettings } from './port-settings';
+import { saveProfile } from './profiles';
+import { Recents } from './recents';
+import { Recordings } from './recordings';
+import { showStatus } from './status-bar';
+import { releaseForUploads } from './uploads';
 
-export function registerConnection(services: Services): void {
-  void services;
+export function registerConnection(services: Services): Recordings {
+  const { context, devices } = services;
+  const recents = new Recents(context.workspaceState);
+  const recordings = new Recordings(services);
+  showStatus(services, recordings);
+  releaseForUploads(services);
+
+  addCommand(services, 'connect', async (given) => {
+    const profile = profileFrom(given, recents) ?? (await pickConnection(services, recents));
+    if (profile) await connect(services, recents, profile);
+  });
+  addCommand(services, 'connectDemo', () => connect(services, recents, { address: DEMO_ADDRESS }));
+  addCommand(services, 'disconnect', () => devices.disconnect(devices.current()));
+  addCommand(services, 'selectDevice', async () => {
+    devices.activate((await pickDevice(devices)) ?? devices.active);
+  });
+  addCommand(services, 'portSettings', () => editPortSettings(devices.current(), recents));
+  addCommand(services, 'saveProfile', () => saveProfile(devices.current()));
+  addCommand(services, 'resetBoard', () => devices.current().resetBoard());
+
+  // A workspace's settings are its author's words, which may not be the user's.
+  const autoConnect = (): void => {
+    for (const [name, profile] of Object.entries(settings().profiles)) {
+      if (!profile?.autoConnect) continue;
+      void showingFailure(() => connect(services, recents, { ...profile, name }));
+    }
+  };
+  if (vscode.workspace.isTrusted) autoConnect();
+  else context.subscriptions.push(vscode.workspace.onDidGrantWorkspaceTrust(autoConnect));
+  return recordings;
 }

@@ -1,0 +1,52 @@
+import { formatBytes } from '../../log/event-text';
+import { withoutControls } from '../../log/safe-text';
+import { fileName } from '../../source/paths';
+import type { Row } from './rows';
+import { BYTES_PER_ROW } from './timeline';
+
+const SIGNS: Partial<Record<Row['kind'], string>> = {
+  unknown: '?',
+  loss: '!',
+  warning: '!',
+  notice: '*',
+  call: '>',
+  failure: '>',
+  sent: '>',
+  out: '>',
+  value: '<',
+  in: '<',
+};
+
+/** Without colour, and safe to show. */
+export function plainText({ kind, text }: Row): string {
+  if (kind !== 'in' && kind !== 'out') return withoutControls(text);
+  const hex = formatBytes(Buffer.from(text, 'latin1')).padEnd(3 * BYTES_PER_ROW);
+  return `${hex} ${text.replace(/[^ -~]/g, '·')}`;
+}
+
+/** A message's level, or a sign for a row that is not the device's own words. */
+export function rowTag({ kind, message }: Row): string {
+  return message?.level ?? SIGNS[kind] ?? '';
+}
+
+/** The host's local time, as in `14:03:59.250`. */
+export function clockTime(at: number): string {
+  return new Date(at - new Date(at).getTimezoneOffset() * 60_000).toISOString().slice(11, 23);
+}
+
+/** As in `main.c:12`. */
+export function shortPlace({ message }: Row): string | undefined {
+  return message?.file && withoutControls(`${fileName(message.file)}:${message.line}`);
+}
+
+/** What stands before a row's text in the output channel, the clipboard and a text export. */
+export function linePrefix(row: Row): string {
+  return `${clockTime(row.at)} ${rowTag(row).padEnd(5)} `;
+}
+
+/** Further lines of one message are indented, so that none can pass for a row of its own. */
+export function rowLine(row: Row, place = shortPlace(row)): string {
+  const prefix = linePrefix(row);
+  const text = plainText(row).replaceAll('\n', `\n${' '.repeat(prefix.length)}`);
+  return `${prefix}${text}${place ? `  (${place})` : ''}`;
+}

@@ -1,0 +1,70 @@
+import type { LogMessage } from '../../log/events';
+import type { Style } from './colours';
+
+export interface Row {
+  /** Counts up from 0, without gaps. */
+  readonly seq: number;
+  /** Milliseconds since 1970. */
+  readonly at: number;
+  kind:
+    | 'message'
+    | 'text'
+    | 'unknown'
+    | 'loss'
+    | 'notice'
+    | 'warning'
+    | 'call'
+    | 'failure'
+    | 'value'
+    | 'sent'
+    /** Raw bytes, which `text` holds one a character. */
+    | 'in'
+    | 'out';
+  /** As the device gave it, so not yet safe to show. */
+  text: string;
+  message?: LogMessage;
+  /** The colours that earlier lines left on. */
+  style?: Style;
+}
+
+/** Keeps at least the newest `limit` items. Dropping many at once keeps the cost for each small. */
+export function dropOldest(items: unknown[], limit: number): void {
+  if (items.length > limit * 1.1) items.splice(0, items.length - limit);
+}
+
+export class RowList {
+  rows: Row[] = [];
+  /** The number that the next row gets. */
+  next = 0;
+  /** Changes when a row other than the last does. */
+  revision = 0;
+
+  constructor(readonly limit: number) {}
+
+  get last(): Row | undefined {
+    return this.rows.at(-1);
+  }
+
+  /** The number of the oldest row that is still held. */
+  get first(): number {
+    return this.next - this.rows.length;
+  }
+
+  add(at: number, kind: Row['kind'], text: string, message?: LogMessage, style?: Style): Row {
+    const row = { seq: this.next++, at, kind, text, message, style };
+    this.rows.push(row);
+    dropOldest(this.rows, this.limit);
+    return row;
+  }
+
+  /** The rows still held, from number `seq` on. */
+  since(seq: number, count = Infinity): Row[] {
+    const start = Math.max(0, seq - this.first);
+    return this.rows.slice(start, start + count);
+  }
+
+  /** Holds today's rows, whatever this list drops later. */
+  snapshot(): RowList {
+    return Object.assign(new RowList(this.limit), this, { rows: [...this.rows] });
+  }
+}

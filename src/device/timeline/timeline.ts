@@ -1,0 +1,142 @@
+import { isUtf8 } from 'node:buffer';
+import { describeLoss, describeUnknown, formatBytes } from '../../log/event-text';
+import type { PlainText, UnknownMessage } from '../../log/events';
+import { MAX_LINE_BYTES } from '../../log/text-lines';
+import type { Member } from '../../rpc/model';
+import { asBuffer } from '../../rpc/scalars';
+import type { Device } from '../device';
+import type { CallRecord, DeviceEvent } from '../events';
+import { clip, describeRequest, describeResult } from './call-text';
+import { styleAfter, type Style } from './colours';
+import { Hits } from './hits';
+import { Plot } from './plot';
+import { RowList, type Row } from './rows';
+
+export const BYTES_PER_ROW = 16;
+/** Bytes that come later than this start a new row of the hex view. */
+const BYTE_ROW_MS = 50;
+
+/** What a device said and was told, in order. It outlives the connection. */
+export class Timeline {
+  readonly events: RowList;
+  readonly bytes: RowList;
+  readonly hits = new Hits();
+  readonly plot = new Plot();
+  /** The row of a text line that has not ended. */
+  private openLine?: Row;
+  private style?: Style;
+  private readonly unknownRows = new WeakMap<UnknownMessage, Row>();
+  private readonly listeners = new Set<() => void>();
+
+  constructor(scrollback: number) {
+    this.events = new RowList(scrollback);
+    this.bytes = new RowList(scrollback);
+  }
+
+  follow(device: Device): void {
+    device.on('events', (events, at) => {
+      for (const event of events) this.add(event, at, device);
+      this.changed();
+    });
+    device.on('bytes', (bytes, direction, at) => {
+      this.addBytes(asBuffer(bytes).toString('latin1'), direction, at);
+      this.changed();
+    });
+  }
+
+  /** Whether more text may yet be added to this row. */
+  isOpen(row: Row): boolean {
+    return row === this.openLine && row === this.events.last;
+  }
+
+  /** Called for every read, so a listener only takes note. Returns what ends the subscription. */
+  onChange(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  private changed(): void {
+    for (const listener of this.listeners) listener();
+  }
+
+  private add(event: DeviceEvent, at: number, device: Device): void {
+    const { events } = this;
+    switch (event.kind) {
+      case 'message':
+        this.hits.add(event);
+        return this.plot.addRow(events.add(at, 'message', event.text, event));
+      case 'text':
+        return this.addText(event, at);
+      case 'unknown':
+        return void this.unknownRows.set(event, events.add(at, 'unknown', describeUnknown(event)));
+      case 'late': {
+        const { message, was } = event;
+        this.hits.add(message);
+        const row = this.unknownRows.get(was);
+        if (row) Object.assign(row, { kind: 'message', text: message.text, message });
+        return void events.revision++;
+      }
+      case 'loss':
+        return void events.add(at, 'loss', describeLoss(event));
+      case 'notice':
+        return void events.add(at, event.severity === 'info' ? 'notice' : 'warning', event.text);
+      case 'sent':
+        return void events.add(at, 'sent', clip(describeSent(event.bytes), MAX_LINE_BYTES));
+      case 'call':
+        return this.addCall(event, at, memberOf(device, event.name));
+      case 'value': {
+        const { name, value } = event;
+        const member = memberOf(device, name);
+        if (member?.kind === 'variable') return this.plot.addValue(name, value, at);
+        events.add(at, 'value', clip(`${name}: ${describeResult(value)}`, MAX_LINE_BYTES));
+      }
+    }
+  }
+
+  private addText({ text, open }: PlainText, at: number): void {
+    let row = this.openLine;
+    if (row && this.isOpen(row) && row.text.length + text.length <= MAX_LINE_BYTES) {
+      row.text += text;
+    } else if (!row || text !== '') {
+      // The end of a line that something else interrupted needs no row of its own.
+      if (row) this.style = styleAfter(row.text, row.style);
+      row = this.events.add(at, 'text', text, undefined, this.style);
+    }
+    this.openLine = open ? row : undefined;
+    if (open) return;
+    this.style = styleAfter(row.text, row.style);
+    this.plot.addRow(row);
+  }
+
+  /** A watch would bury everything else, so its results go only to the plot. */
+  private addCall(call: CallRecord, at: number, member?: Member): void {
+    const { name, result = null, error, watched } = call;
+    if (watched) return this.plot.addValue(name, result, at);
+    const outcome = error ?? (result === null ? 'done' : describeResult(result, member));
+    const text = clip(`${describeRequest(call, member)} → ${outcome}`, MAX_LINE_BYTES);
+    this.events.add(at, error === undefined ? 'call' : 'failure', text);
+  }
+
+  private addBytes(bytes: string, direction: 'in' | 'out', at: number): void {
+    const { last } = this.bytes;
+    let start = 0;
+    if (last?.kind === direction && at - last.at < BYTE_ROW_MS) {
+      start = BYTES_PER_ROW - last.text.length;
+      last.text += bytes.slice(0, start);
+    }
+    for (; start < bytes.length; start += BYTES_PER_ROW) {
+      this.bytes.add(at, direction, bytes.slice(start, start + BYTES_PER_ROW));
+    }
+  }
+}
+
+function memberOf(device: Device, name: string): Member | undefined {
+  return device.remote.members.find((member) => member.name === name);
+}
+
+function describeSent(bytes: Uint8Array): string {
+  const line = asBuffer(bytes)
+    .toString()
+    .replace(/\r?\n$|\r$/, '');
+  return isUtf8(bytes) && !/[^\P{Cc}\t]/u.test(line) ? line : `[${formatBytes(bytes)}]`;
+}

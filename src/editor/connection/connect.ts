@@ -1,0 +1,56 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as vscode from 'vscode';
+import { parseAddress, resolveAddress } from '../../transport/address';
+import { pickPortSettings } from '../../transport/settings';
+import { runCommand } from '../commands';
+import type { Services } from '../services';
+import { settings, type Profile } from '../settings';
+import { homeFolder } from '../workspace';
+import type { Recents } from './recents';
+
+/** In a huge workspace, a live device's first messages are decoded late rather than waited for. */
+const CATALOG_PATIENCE_MS = 3000;
+
+export type NamedProfile = Profile & { name?: string };
+
+/** What a task or key binding gave: a profile's name, an address, or a profile itself. */
+export function profileFrom(given: unknown, recents: Recents): NamedProfile | undefined {
+  if (typeof given === 'string') {
+    const { profiles } = settings();
+    if (Object.hasOwn(profiles, given)) return { ...(profiles[given] as Profile), name: given };
+    return recents.find(resolveAddress(given, homeFolder())) ?? { address: given };
+  }
+  return given instanceof Object && 'address' in given ? (given as NamedProfile) : undefined;
+}
+
+export async function connect(
+  { devices, messages }: Services,
+  recents: Recents,
+  profile: NamedProfile,
+): Promise<void> {
+  if (typeof profile.address !== 'string') {
+    throw new Error(`The profile ${JSON.stringify(profile.name ?? '')} has no "address".`);
+  }
+  const address = resolveAddress(profile.address, homeFolder());
+  const isFile = parseAddress(address).kind === 'file';
+  const patience = isFile ? [] : [sleep(CATALOG_PATIENCE_MS, undefined, { ref: false })];
+  await Promise.race([messages.load(), ...patience]);
+
+  const { target, byteOrder, timeout, shell, reconnect, showOnConnect } = settings();
+  const portSettings = pickPortSettings(profile);
+  const options = {
+    ...portSettings,
+    address,
+    name: profile.name,
+    catalog: messages.catalog,
+    target: target === 'auto' ? undefined : target,
+    byteOrder,
+    timeoutMs: timeout,
+    shell: { ...shell },
+    reconnect: reconnect && vscode.workspace.isTrusted,
+  };
+  await devices.connect(options, profile);
+  await recents.remember({ address, ...portSettings });
+  const show = isFile ? 'panel' : showOnConnect;
+  if (show !== 'nothing') await runCommand('showOutput', show);
+}

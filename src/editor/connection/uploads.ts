@@ -1,0 +1,68 @@
+import * as vscode from 'vscode';
+import { addCommand, showingFailure } from '../commands';
+import type { Board } from '../devices';
+import type { Services } from '../services';
+import { settings } from '../settings';
+import { taskCommandLine } from '../tasks';
+
+/** A task that uses this variable starts only once the port is free. */
+const RELEASE_VARIABLE = '${command:serialLens.releasePort}';
+
+/** Gives the serial ports up while a task or a terminal's command flashes a board. */
+export function releaseForUploads(services: Services): void {
+  const { context, devices } = services;
+  const uploads = new Set<object>();
+  /** Not those that the user released, which stay so. */
+  const toResume = new Set<Board>();
+  const ports = (): Board[] => devices.all.filter(({ kind }) => kind === 'serial');
+
+  function isUpload(text: string): boolean {
+    const { uploadTasks } = settings();
+    try {
+      return uploadTasks !== '' && new RegExp(uploadTasks, 'i').test(text);
+    } catch (error) {
+      throw new Error(`The setting serialLens.uploadTasks is wrong. ${(error as Error).message}`);
+    }
+  }
+
+  function began(upload: object, text: string): void {
+    if (ports().length === 0) return;
+    void showingFailure(() => {
+      const released = text.includes(RELEASE_VARIABLE);
+      if (!released && !isUpload(text)) return;
+      uploads.add(upload);
+      for (const board of ports()) {
+        if (released || board.state.kind !== 'released') toResume.add(board);
+        if (!released) void board.release();
+      }
+    });
+  }
+
+  function ended(upload: object): void {
+    if (!uploads.delete(upload) || uploads.size > 0) return;
+    for (const board of toResume) void board.resume();
+    toResume.clear();
+  }
+
+  addCommand(services, 'releasePort', async () => {
+    await Promise.all(ports().map((board) => board.release()));
+    return (ports().find((board) => board === devices.active) ?? ports()[0])?.address ?? '';
+  });
+  addCommand(services, 'resumePort', async () => {
+    await Promise.all(ports().map((board) => board.resume()));
+    return '';
+  });
+
+  context.subscriptions.push(
+    vscode.tasks.onDidStartTask(({ execution }) => {
+      const { task } = execution;
+      began(execution, `${task.name} ${taskCommandLine(task)}`);
+    }),
+    vscode.tasks.onDidEndTask(({ execution }) => ended(execution)),
+    vscode.window.onDidStartTerminalShellExecution(({ terminal, execution }) =>
+      began(terminal, execution.commandLine.value),
+    ),
+    vscode.window.onDidEndTerminalShellExecution(({ terminal }) => ended(terminal)),
+    vscode.window.onDidCloseTerminal(ended),
+  );
+}

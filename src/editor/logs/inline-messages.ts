@@ -1,0 +1,52 @@
+import * as vscode from 'vscode';
+import { oneLine } from '../plain-text';
+import type { Services } from '../services';
+import { onDidChangeSetting, settings } from '../settings';
+import { Throttle } from '../throttle';
+import { hitOf, type DocumentCalls } from './document-calls';
+
+const MAX_LENGTH = 100;
+
+/** Shows each log call's latest message and count at the end of its line. */
+export function showInlineMessages({ context, devices }: Services, calls: DocumentCalls): void {
+  const decoration = vscode.window.createTextEditorDecorationType({
+    after: {
+      color: new vscode.ThemeColor('editorCodeLens.foreground'),
+      fontStyle: 'italic',
+      margin: '0 0 0 2em',
+    },
+  });
+  const shown = new WeakMap<vscode.TextEditor, string>();
+
+  function notesFor(document: vscode.TextDocument): vscode.DecorationOptions[] {
+    const board = devices.active;
+    if (!board || !settings().inlineMessages) return [];
+    return calls.in(document).flatMap((call) => {
+      const hit = hitOf(call, board.timeline.hits);
+      if (!hit) return [];
+      const { end } = document.lineAt(call.range.end).range;
+      const contentText = `${oneLine(hit.last.text, MAX_LENGTH)} ×${hit.count.toLocaleString('en')}`;
+      return [{ range: new vscode.Range(end, end), renderOptions: { after: { contentText } } }];
+    });
+  }
+
+  const drawing = new Throttle(250, () => {
+    for (const editor of vscode.window.visibleTextEditors) {
+      const notes = notesFor(editor.document);
+      const key = JSON.stringify(notes);
+      if (key !== (shown.get(editor) ?? '[]')) editor.setDecorations(decoration, notes);
+      shown.set(editor, key);
+    }
+  });
+  const drawIfConnected = (): void => devices.active && drawing.request();
+
+  context.subscriptions.push(
+    decoration,
+    drawing,
+    devices.onDidAdd((board) => board.on('events', drawing.request)),
+    devices.onDidChange(drawing.request),
+    onDidChangeSetting('inlineMessages', drawing.request),
+    vscode.window.onDidChangeVisibleTextEditors(drawIfConnected),
+    vscode.workspace.onDidChangeTextDocument(drawIfConnected),
+  );
+}

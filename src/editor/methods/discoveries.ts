@@ -1,0 +1,167 @@
+import { resolve } from 'node:path';
+import * as vscode from 'vscode';
+import { chooseProtocol, proposeProtocols, type ProjectPlaces } from '../../device/choose-protocol';
+import type { Watch } from '../../device/watches';
+import type { Protocol } from '../../rpc/protocol';
+import { isCancellation } from '../commands';
+import type { Board } from '../devices';
+import { forMessage } from '../plain-text';
+import type { Services } from '../services';
+import { settings } from '../settings';
+import { Throttle } from '../throttle';
+import { homeFolder, workspaceFolders } from '../workspace';
+
+/** The number is the version of what is stored. */
+const CHOICES_KEY = 'protocols.1';
+
+export interface Finding {
+  fromProject: Protocol[];
+  fromGreeting: Protocol[];
+  /** Present while the device is being probed or listed. */
+  search?: { cancel: AbortController; progress?: string };
+  failure?: string;
+  interfacePath?: string;
+}
+
+/**
+ * Finds each device's protocol and members. A probe for one library can run a method on another,
+ * so it sends only when the user asks or has chosen before, or the device has shown its protocol.
+ */
+export class Discoveries {
+  private readonly findings = new WeakMap<Board, Finding>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+  private readonly state: vscode.Memento;
+
+  constructor({ context, devices }: Services) {
+    this.state = context.workspaceState;
+    context.subscriptions.push(devices.onDidAdd((board) => this.follow(board)));
+  }
+
+  of(board: Board): Finding {
+    const finding = this.findings.get(board) ?? { fromProject: [], fromGreeting: [] };
+    this.findings.set(board, finding);
+    return finding;
+  }
+
+  /** `id` is a protocol's or `auto`. A failure is kept for the sidebar, and also thrown. */
+  async discover(board: Board, id: string, boards?: string): Promise<void> {
+    const { remote } = board;
+    const finding = this.of(board);
+    finding.search?.cancel.abort();
+    const search: Finding['search'] = { cancel: new AbortController() };
+    this.update(board, { search, failure: undefined });
+    const options = {
+      signal: search.cancel.signal,
+      onProgress: (progress: string): void => {
+        search.progress = progress;
+        this.changed.fire();
+      },
+    };
+    try {
+      const watches = remote.watches.list();
+      await chooseProtocol(remote, { ...this.places(board), ...options, protocol: id, ask });
+      await remote.discover({ ...options, boards });
+      // A device that shows its protocol needs no memory, and its port may get other firmware.
+      await this.remember(board, remote.protocol?.carrier ? undefined : remote.protocol?.id);
+      for (const watch of watches) restore(board, watch);
+    } catch (error) {
+      if (finding.search === search && !isCancellation(error))
+        finding.failure = (error as Error).message;
+      throw error;
+    } finally {
+      if (finding.search === search) this.update(board, { search: undefined });
+    }
+  }
+
+  /** Back to only listening. */
+  async forget(board: Board): Promise<void> {
+    this.of(board).search?.cancel.abort();
+    board.remote.choose(undefined);
+    this.update(board, { failure: undefined, interfacePath: undefined });
+    await this.remember(board, undefined);
+  }
+
+  private follow(board: Board): void {
+    const { remote } = board;
+    const path = board.preset.interface || settings().interface;
+    if (path) this.of(board).interfacePath = resolve(homeFolder(), path);
+    let heard = 0;
+    const reading = new Throttle(500, () => {
+      heard = remote.greeting.length;
+      void proposeProtocols({}, remote.greeting).then((fromGreeting) =>
+        this.update(board, { fromGreeting }),
+      );
+    });
+    board.on(
+      'events',
+      () => !remote.protocol && remote.greeting.length !== heard && reading.request(),
+    );
+    board.on('state', () => {
+      if (!board.canSend) return;
+      this.begin(board).catch((error: Error) => {
+        if (!isCancellation(error)) this.update(board, { failure: error.message });
+      });
+    });
+    board.on('members', () => {
+      const isNew = remote.protocol?.carrier && remote.discovery.kind === 'none';
+      // A failure shows in `remote.discovery`.
+      if (isNew && board.canSend && !this.of(board).search) remote.discover().catch(() => {});
+    });
+  }
+
+  private async begin(board: Board): Promise<void> {
+    const fromProject = await proposeProtocols(this.places(board));
+    this.update(board, { fromProject, failure: undefined });
+    const id = this.chosenFor(
+      board,
+      fromProject.map((it) => it.id),
+    );
+    if (id && board.canSend && !this.of(board).search) await this.discover(board, id);
+  }
+
+  private chosenFor(board: Board, proposed: string[]): string | undefined {
+    const configured = board.preset.protocol ?? settings().protocol;
+    if (configured !== 'auto') return configured;
+    if (this.of(board).interfacePath && proposed.length === 1) return proposed[0];
+    if (!vscode.workspace.isTrusted) return undefined;
+    const remembered = this.choices()[board.id];
+    // A project that has moved to another library has outdated the choice.
+    return remembered && (proposed.length === 0 || proposed.includes(remembered))
+      ? remembered
+      : undefined;
+  }
+
+  private places(board: Board): ProjectPlaces {
+    return { folders: workspaceFolders(), interfacePath: this.of(board).interfacePath };
+  }
+
+  private choices(): Record<string, string | undefined> {
+    return this.state.get(CHOICES_KEY, {});
+  }
+
+  private async remember(board: Board, id: string | undefined): Promise<void> {
+    await this.state.update(CHOICES_KEY, { ...this.choices(), [board.id]: id });
+  }
+
+  private update(board: Board, changes: Partial<Finding>): void {
+    Object.assign(this.of(board), changes);
+    this.changed.fire();
+  }
+}
+
+function restore({ remote }: Board, { name, intervalMs, args }: Watch): void {
+  try {
+    if (!remote.watches.list().some((it) => it.name === name))
+      remote.watches.start(name, intervalMs, args);
+  } catch {
+    // New firmware may lack the member, or take other arguments.
+  }
+}
+
+async function ask(candidates: Protocol[], reason: string): Promise<Protocol | undefined> {
+  const items = candidates.map((protocol) => ({ label: protocol.title, protocol }));
+  const title = 'Which library does the firmware use?';
+  const options = { title, placeHolder: forMessage(reason), ignoreFocusOut: true };
+  return (await vscode.window.showQuickPick(items, options))?.protocol;
+}

@@ -1,0 +1,56 @@
+import { splitColours } from '../../device/timeline/colours';
+import { findNumbers } from '../../device/timeline/numbers';
+import { clockTime, plainText, rowTag, shortPlace } from '../../device/timeline/row-text';
+import type { Row } from '../../device/timeline/rows';
+import { withoutControls } from '../../log/safe-text';
+import type { RowView, Span, TimeMode } from './messages';
+
+/** How far back to look for a row with the device's time. */
+const MAX_LOOK_BACK = 100;
+/** A line of nothing but colour codes or numbers must not slow the page. */
+const MAX_NUMBERS = 32;
+
+export function rowView(rows: readonly Row[], index: number, mode: TimeMode): RowView {
+  const row = rows[index] as Row;
+  const { seq, kind } = row;
+  const time = timeOf(rows, index, mode);
+  return { seq, kind, time, tag: rowTag(row), spans: spansOf(row), place: shortPlace(row) };
+}
+
+function timeOf(rows: readonly Row[], index: number, mode: TimeMode): string {
+  const { at, message } = rows[index] as Row;
+  if (mode === 'host') return clockTime(at);
+  if (mode === 'host-delta') return delta(at - (rows[index - 1]?.at ?? at));
+  if (mode === 'none' || message?.time === undefined) return '';
+  if (mode === 'device') return (message.time / 1000).toFixed(3);
+  const earlier = rows.slice(Math.max(0, index - MAX_LOOK_BACK), index);
+  const before = earlier.findLast((row) => row.message?.time !== undefined)?.message?.time;
+  return delta(message.time - (before ?? message.time));
+}
+
+function delta(ms: number): string {
+  return `${ms < 0 ? '' : '+'}${(ms / 1000).toFixed(3)}`;
+}
+
+function spansOf(row: Row): Span[] {
+  if (row.kind !== 'message' && row.kind !== 'text') return [{ text: oneRow(plainText(row)) }];
+  const spans: Span[] = [];
+  let [style, done] = [row.style, 0];
+  const addUpTo = (end: number, plot?: Span['plot']): void => {
+    for (const piece of splitColours(row.text.slice(done, end), style)) {
+      if (piece.text) spans.push({ text: oneRow(piece.text), style: piece.style, plot });
+      style = piece.style;
+    }
+    done = end;
+  };
+  for (const [index, { source, start, end }] of findNumbers(row).slice(0, MAX_NUMBERS).entries()) {
+    addUpTo(start);
+    addUpTo(end, { name: withoutControls(source.name), index });
+  }
+  addUpTo(row.text.length);
+  return spans;
+}
+
+function oneRow(text: string): string {
+  return text.replaceAll('\n', '↵');
+}

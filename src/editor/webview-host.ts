@@ -1,0 +1,52 @@
+import * as vscode from 'vscode';
+import { showingFailure } from './commands';
+import { showPage } from './webview-page';
+
+interface Owner<Incoming> {
+  receive(message: Incoming): unknown;
+  /** The page is new, or in sight again, and needs all that it shows. */
+  shown(): void;
+}
+
+/** One of our webview views. The editor throws its page away when the view is moved. */
+export class WebviewHost<Incoming extends { kind: string }, Outgoing> {
+  private view?: vscode.WebviewView;
+  private ready = false;
+  private waiting: (() => void)[] = [];
+  private readonly id: string;
+
+  constructor(context: vscode.ExtensionContext, name: 'sidebar' | 'panel', owner: Owner<Incoming>) {
+    this.id = `serialLens.${name}`;
+    const resolveWebviewView = (view: vscode.WebviewView): void => {
+      [this.view, this.ready] = [view, false];
+      view.webview.onDidReceiveMessage((message: Incoming | { kind: 'ready' }) => {
+        if (message.kind !== 'ready')
+          return showingFailure(() => owner.receive(message as Incoming));
+        this.ready = true;
+        owner.shown();
+        for (const resolve of this.waiting.splice(0)) resolve();
+      });
+      view.onDidChangeVisibility(() => this.visible && owner.shown());
+      view.onDidDispose(() => this.view === view && (this.view = undefined));
+      showPage(view.webview, context.extensionUri, name);
+    };
+    const options = { webviewOptions: { retainContextWhenHidden: true } };
+    context.subscriptions.push(
+      vscode.window.registerWebviewViewProvider(this.id, { resolveWebviewView }, options),
+    );
+  }
+
+  get visible(): boolean {
+    return this.ready && !!this.view?.visible;
+  }
+
+  /** Resolves once the page can take messages. */
+  async show(preserveFocus = false): Promise<void> {
+    await vscode.commands.executeCommand(`${this.id}.focus`, { preserveFocus });
+    if (!this.ready || !this.view) await new Promise<void>((resolve) => this.waiting.push(resolve));
+  }
+
+  post(message: Outgoing): void {
+    void this.view?.webview.postMessage(message);
+  }
+}
