@@ -23,7 +23,7 @@
 #define cser_trace() cser_dbg(__FILE__ ":" CSER_QUOTE_(__LINE__))
 
 /* The id of a string literal. */
-#define CSER_HASH(s) ((uint32_t)CSER_SUM256_(s, sizeof(s)))
+#define CSER_HASH(s) ((uint32_t)CSER_SUM256_(s, (int)(sizeof(s) - 1)))
 
 #ifdef __cplusplus
 extern "C" {
@@ -100,8 +100,8 @@ static inline size_t cser_dbg_4arg(CSER_LEAD_PARAMETERS_, const void *a, size_t 
 #define CSER_LOG_(format, ...)                                                                     \
   do {                                                                                             \
     CSER_PRAGMA_(message(__FILE__ ":" CSER_QUOTE_(__LINE__) ":cser:" CSER_QUOTE_(format)))         \
-    enum { cser_size_ = sizeof(format) };                                                          \
-    CSER_CONSTANT_ uint32_t cser_hash_ = (uint32_t)CSER_SUM256_(format, cser_size_);               \
+    enum { cser_last_ = sizeof(format) - 1 };                                                      \
+    CSER_CONSTANT_ uint32_t cser_hash_ = (uint32_t)CSER_SUM256_(format, cser_last_);               \
     const uint32_t cser_id_ = cser_hash_;                                                          \
     CSER_EMIT_({&cser_id_, sizeof cser_id_}, __VA_ARGS__);                                         \
   } while (0)
@@ -127,18 +127,18 @@ static inline size_t cser_dbg_4arg(CSER_LEAD_PARAMETERS_, const void *a, size_t 
 
 /*
  * h = h * 65599 + byte over the last 256 bytes, written as a sum of bytes times powers of 65599:
- * a nested form compiles far slower. Places before the start read the final zero.
+ * a nested form compiles far slower. Places before the start read the final zero, which is at n.
  */
-#define CSER_BYTE_(s, n, i) (uint32_t)(uint8_t)(s)[n > i ? n - 1 - (i) : n - 1]
+#define CSER_BYTE_(s, n, i, j) (uint8_t) s[n < i + j ? n : n - i - j]
 #define CSER_SUM16_(s, n, i)                                                                       \
-  (CSER_BYTE_(s, n, i + 0) * 0x00000001u + CSER_BYTE_(s, n, i + 1) * 0x0001003fu +                 \
-   CSER_BYTE_(s, n, i + 2) * 0x007e0f81u + CSER_BYTE_(s, n, i + 3) * 0x2e86d0bfu +                 \
-   CSER_BYTE_(s, n, i + 4) * 0x43ec5f01u + CSER_BYTE_(s, n, i + 5) * 0x162c613fu +                 \
-   CSER_BYTE_(s, n, i + 6) * 0xd62aee81u + CSER_BYTE_(s, n, i + 7) * 0xa311b1bfu +                 \
-   CSER_BYTE_(s, n, i + 8) * 0xd319be01u + CSER_BYTE_(s, n, i + 9) * 0xb156c23fu +                 \
-   CSER_BYTE_(s, n, i + 10) * 0x6698cd81u + CSER_BYTE_(s, n, i + 11) * 0x0d1b92bfu +               \
-   CSER_BYTE_(s, n, i + 12) * 0xcc881d01u + CSER_BYTE_(s, n, i + 13) * 0x7280233fu +               \
-   CSER_BYTE_(s, n, i + 14) * 0x50c7ac81u + CSER_BYTE_(s, n, i + 15) * 0x8da473bfu)
+  (CSER_BYTE_(s, n, i, 0) * 0x00000001u + CSER_BYTE_(s, n, i, 1) * 0x0001003fu +                   \
+   CSER_BYTE_(s, n, i, 2) * 0x007e0f81u + CSER_BYTE_(s, n, i, 3) * 0x2e86d0bfu +                   \
+   CSER_BYTE_(s, n, i, 4) * 0x43ec5f01u + CSER_BYTE_(s, n, i, 5) * 0x162c613fu +                   \
+   CSER_BYTE_(s, n, i, 6) * 0xd62aee81u + CSER_BYTE_(s, n, i, 7) * 0xa311b1bfu +                   \
+   CSER_BYTE_(s, n, i, 8) * 0xd319be01u + CSER_BYTE_(s, n, i, 9) * 0xb156c23fu +                   \
+   CSER_BYTE_(s, n, i, 10) * 0x6698cd81u + CSER_BYTE_(s, n, i, 11) * 0x0d1b92bfu +                 \
+   CSER_BYTE_(s, n, i, 12) * 0xcc881d01u + CSER_BYTE_(s, n, i, 13) * 0x7280233fu +                 \
+   CSER_BYTE_(s, n, i, 14) * 0x50c7ac81u + CSER_BYTE_(s, n, i, 15) * 0x8da473bfu)
 #define CSER_SUM256_(s, n)                                                                         \
   (CSER_SUM16_(s, n, 0) * 0x00000001u + CSER_SUM16_(s, n, 16) * 0x4f377c01u +                      \
    CSER_SUM16_(s, n, 32) * 0x227ef801u + CSER_SUM16_(s, n, 48) * 0x39d67401u +                     \

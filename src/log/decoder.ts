@@ -15,21 +15,28 @@ export interface DecoderOptions extends ReaderContext {
   recognised?(format: LogFormat): void;
 }
 
+interface Owner {
+  format: LogFormat;
+  /** Its place in the list of formats. An earlier one has the stronger check. */
+  rank: number;
+  reader: FrameReader;
+}
+
 const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Splits a byte stream into frames and text. How the stream is cut into chunks does not matter. */
 export class LogDecoder {
-  private readonly byMarker: ({ format: LogFormat; reader: FrameReader } | undefined)[] =
+  private readonly byMarker: (Owner | undefined)[] =
     Array.from({ length: 256 });
   private readonly text: TextLines;
-  private lastFormat?: LogFormat;
+  private last?: Owner;
   /** Starts with a marker whose frame is incomplete. */
   private held = EMPTY;
 
   constructor(private readonly options: DecoderOptions) {
     this.text = new TextLines((event) => options.emit(event));
-    for (const format of options.formats ?? LOG_FORMATS) {
-      this.byMarker[format.marker] = { format, reader: format.createReader(options) };
+    for (const [rank, format] of (options.formats ?? LOG_FORMATS).entries()) {
+      this.byMarker[format.marker] = { format, rank, reader: format.createReader(options) };
     }
   }
 
@@ -69,7 +76,10 @@ export class LogDecoder {
       }
       if (textStart < index) text.push(bytes, textStart, index);
       textStart = index;
-      const length = owner.reader.measure(bytes, index, final, text.insideCharacter);
+      let length = owner.reader.measure(bytes, index, final, text.insideCharacter);
+      if (length > 0 && this.last && this.last.rank < owner.rank) {
+        length = unlessOverruled(this.last, bytes, index, length, final);
+      }
       if (length === INCOMPLETE && !final) {
         this.held = Buffer.from(bytes.subarray(index));
         return;
@@ -79,8 +89,8 @@ export class LogDecoder {
         continue;
       }
       text.releaseAll();
-      if (owner.format !== this.lastFormat) {
-        this.lastFormat = owner.format;
+      if (owner !== this.last) {
+        this.last = owner;
         this.options.recognised?.(owner.format);
       }
       owner.reader.decode(bytes, index, length);
@@ -88,4 +98,21 @@ export class LogDecoder {
     }
     text.push(bytes, textStart, index);
   }
+}
+
+/** A damaged frame may hold what passes a weaker format's check, and runs over sound frames. */
+function unlessOverruled(
+  { format, reader }: Owner,
+  bytes: Buffer,
+  start: number,
+  length: number,
+  final: boolean,
+): number {
+  for (let index = start + 1; index < start + length; index++) {
+    if (bytes[index] !== format.marker) continue;
+    const inner = reader.measure(bytes, index, final, false);
+    if (inner === INCOMPLETE && !final) return INCOMPLETE;
+    if (inner > 0) return NOT_A_FRAME;
+  }
+  return length;
 }

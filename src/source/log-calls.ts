@@ -14,6 +14,8 @@ export interface LogCall {
   args: Token[][];
   /** For each of `args`, its type as declared, where it is a literal string or a plain variable. */
   types: (string | undefined)[];
+  /** It stands in a macro's definition, so a compiler gives it the line of each use. */
+  inMacro: boolean;
   /** Offsets in the text, from the macro's name to just past the closing bracket. */
   start: number;
   end: number;
@@ -53,6 +55,7 @@ export function findLogCalls(file: TextFile, macros: readonly string[]): LogCall
       format: format.map((part) => bytesOf(part) ?? { macro: part.text }),
       args,
       types: args.map(typeOf),
+      inMacro: token.directive > 0,
       start: token.offset,
       end: last.offset + 1,
       line: token.line,
