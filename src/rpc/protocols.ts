@@ -1,6 +1,7 @@
 import { babbler } from './babbler';
 import { baseNodeRpc } from './base-node-rpc';
 import { cerebrum } from './cerebrum';
+import { lens } from './lens';
 import type { Protocol } from './protocol';
 import { serialTalk } from './serialtalk';
 import { commander } from './shell/commander';
@@ -9,6 +10,7 @@ import { erriez } from './shell/erriez';
 import { simpleRpc } from './simplerpc';
 
 export const PROTOCOLS: readonly Protocol[] = [
+  lens,
   simpleRpc,
   cerebrum,
   baseNodeRpc,

@@ -7,12 +7,14 @@ import { cerebrumScanner } from './cerebrum';
 import { commanderScanner } from './commander';
 import { commandHandlerScanner } from './commandhandler';
 import { erriezScanner } from './erriez';
+import { lensScanner } from './lens';
 import type { Definition, Findings, Scanner, SourceText } from './model';
 import { PythonSource } from './python-source';
 import { serialTalkScanner, uartRemoteScanner } from './serialtalk';
 import { simpleRpcScanner } from './simplerpc';
 
 const C_SCANNERS: Scanner<CSource>[] = [
+  lensScanner,
   simpleRpcScanner,
   baseNodeRpcScanner,
   uartRemoteScanner,

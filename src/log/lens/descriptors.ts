@@ -1,0 +1,86 @@
+import { bytesToText } from '../../source/c-literals';
+import type { LogCall } from '../../source/log-calls';
+import type { Descriptor } from '../descriptor';
+import { elfSections } from '../elf';
+import { LEVELS, type Level } from '../events';
+import type { Pragma } from '../format';
+import { MAX_DESCRIPTOR_BYTES } from '../harvest/build-log';
+import { expansions, joinLiterals, reconcile } from '../harvest/format-text';
+
+export const SCHEME = 'lens';
+export const MACROS = LEVELS.map((level) => `LENS_${level.toUpperCase()}`);
+
+/** Of an ELF file's `.lens` section. A descriptor takes about 100 bytes. */
+export const MAX_SECTION_BYTES = 16 * 1024 * 1024;
+
+const HASHED_BYTES = 128;
+const MARK = `lens:(${LEVELS.join('|')}):`;
+const PRAGMA_TEXT = new RegExp(`^${MARK}([^]*)`);
+const ELF_ENTRY = new RegExp(`^([^]*?):(\\d{1,9}):${MARK}([^]*)`);
+
+export interface LensDescriptor extends Descriptor {
+  /** From source: the last line that a compiler may give this call; `line` is the first. */
+  endLine?: number;
+}
+
+/** The id of a format, given as bytes. */
+export function lensId(level: Level, bytes: string): number {
+  let sum = 0;
+  for (let index = Math.min(bytes.length, HASHED_BYTES) - 1; index >= 0; index--) {
+    sum = Math.imul(sum + bytes.charCodeAt(index), 65599);
+  }
+  return (sum + 8 * bytes.length + LEVELS.indexOf(level)) >>> 0;
+}
+
+export function describeCall(call: LogCall, file: string): LensDescriptor[] {
+  const level = LEVELS[MACROS.indexOf(call.macro)] as Level;
+  const { line } = call;
+  // A call inside a macro gets the line at which that macro is used.
+  const endLine = call.args[0]?.[0]?.directive ? 0 : call.endLine;
+  return describe(level, expansions(call.format), { file, line, endLine, origin: 'source' });
+}
+
+export function describePragma({ file, line, readings, calls = [] }: Pragma): Descriptor[] {
+  const [, level, spelled = ''] = PRAGMA_TEXT.exec(readings[0] ?? '') ?? [];
+  const said = joinLiterals(spelled);
+  if (!level || said === undefined) return [];
+  // Compilers and terminals mangle tabs and non-ASCII bytes, which the source still has.
+  const exact = calls.flatMap(({ format }) => reconcile(format, said) ?? []).slice(0, 1);
+  const texts = said.length > (exact[0]?.length ?? 0) ? [said, ...exact] : [...exact, said];
+  return describe(level as Level, texts, { file, line, origin: 'build' });
+}
+
+export function describeElf(elf: Buffer): Descriptor[] {
+  const sections = elfSections(elf, '.lens');
+  if (sections.reduce((sum, { length }) => sum + length, 0) > MAX_SECTION_BYTES) {
+    throw new Error(`its descriptors are over the limit of ${MAX_SECTION_BYTES / 2 ** 20} MB`);
+  }
+  // An inlined call is there once for each copy.
+  const entries = new Set<string>();
+  for (const section of sections) {
+    for (const [entry] of section.toString('latin1').matchAll(/[^\0]+/g)) {
+      if (entry.length <= MAX_DESCRIPTOR_BYTES && entry.includes(':lens:')) entries.add(entry);
+    }
+  }
+  return [...entries].flatMap((entry) => {
+    const [, file = '', line, level, spelled = ''] = ELF_ENTRY.exec(entry) ?? [];
+    const text = joinLiterals(spelled);
+    if (!level || text === undefined) return [];
+    const place = { file: bytesToText(file), line: Number(line), origin: 'elf' } as const;
+    return describe(level as Level, [text], place);
+  });
+}
+
+function describe(
+  level: Level,
+  texts: readonly string[],
+  place: Pick<LensDescriptor, 'file' | 'line' | 'endLine' | 'origin'>,
+): LensDescriptor[] {
+  const [likeliest, ...alternatives] = [...new Set(texts)].map((bytes) => ({
+    id: lensId(level, bytes),
+    text: bytesToText(bytes),
+  }));
+  if (!likeliest) return [];
+  const others = alternatives.length > 0 && { alternatives };
+  return [{ scheme: SCHEME, ...likeliest, ...place, level, ...others }];
+}

@@ -1,0 +1,138 @@
+import type { Descriptor } from '../descriptor';
+import type { LogMessage, UnknownMessage } from '../events';
+import type { ReaderContext } from '../format';
+import { compileMessage, type Formatter } from '../printf/compile';
+import { formatSlots, type Slot } from '../printf/parse';
+import { ArgumentReader } from './arguments';
+import { SCHEME, type LensDescriptor } from './descriptors';
+
+const LINE_AT = 4;
+const ARGUMENTS_AT = 6;
+const TIME_BYTES = 4;
+/** The device sends no more than this of a line's number. */
+const LINE_BITS = 0xffff;
+/** Room for the longest message, and for a reader that runs past its end. */
+const BUFFER_BYTES = 1024;
+/** Lines come from the wire, so their cache needs a bound. */
+const MAX_CACHED_SITES = 65_536;
+
+/** One log call in the running firmware. */
+interface Site {
+  descriptor: Descriptor;
+  slots: Slot[];
+  formatter: Formatter;
+}
+
+/** Puts log packets into words. */
+export class Messages {
+  private readonly packet = Buffer.alloc(BUFFER_BYTES);
+  private readonly arguments = new ArgumentReader(this.packet);
+  /** By id, then by line. */
+  private readonly sites = new Map<number, Map<number, Site>>();
+  private siteCount = 0;
+  private revision = -1;
+  private warned = false;
+
+  constructor(private readonly context: ReaderContext) {}
+
+  /** The device may now run another build. */
+  restarted(): void {
+    this.warned = false;
+    this.revision = -1;
+  }
+
+  /** `size` is what the packet took on the wire. */
+  read(
+    bytes: Uint8Array,
+    start: number,
+    end: number,
+    timed: boolean,
+    size: number,
+  ): LogMessage | UnknownMessage {
+    const { packet } = this;
+    const length = end - start;
+    const argumentsEnd = timed ? length - TIME_BYTES : length;
+    if (argumentsEnd < ARGUMENTS_AT || length > BUFFER_BYTES / 2) {
+      const copy = Uint8Array.from(bytes.subarray(start, end));
+      return { kind: 'unknown', bytes: copy, reason: 'no log message has this length' };
+    }
+    for (let index = 0; index < length; index++) packet[index] = bytes[start + index] as number;
+    const id = packet.readUInt32LE(0);
+    const time = timed ? packet.readUInt32LE(argumentsEnd) : undefined;
+    const site = this.site(id, packet.readUInt16LE(LINE_AT));
+    if (typeof site === 'string') return this.unknown(site, length, argumentsEnd, time, size);
+
+    const { text: format, file, line, level } = site.descriptor;
+    const args = this.arguments.read(site.slots, ARGUMENTS_AT, argumentsEnd);
+    if (!args) {
+      const reason = `the arguments do not fit ${JSON.stringify(format)} (${file}:${line})`;
+      return this.unknown(reason, length, argumentsEnd, time, size);
+    }
+    const text = site.formatter(this.arguments.printable);
+    return { kind: 'message', text, format, args, size, id, file, line, level, time };
+  }
+
+  private unknown(
+    reason: string,
+    length: number,
+    argumentsEnd: number,
+    time: number | undefined,
+    size: number,
+  ): UnknownMessage {
+    const copy = Uint8Array.from(this.packet.subarray(0, length));
+    const retry = (): LogMessage | undefined => {
+      const event = this.read(copy, 0, length, time !== undefined, size);
+      return event.kind === 'message' ? event : undefined;
+    };
+    const bytes = copy.subarray(ARGUMENTS_AT, argumentsEnd);
+    return { kind: 'unknown', id: this.packet.readUInt32LE(0), bytes, reason, time, retry };
+  }
+
+  /** The site, or the reason why there is none. */
+  private site(id: number, line: number): Site | string {
+    const { catalog } = this.context;
+    if (this.revision !== catalog.revision || this.siteCount > MAX_CACHED_SITES) {
+      this.revision = catalog.revision;
+      this.sites.clear();
+      this.siteCount = 0;
+    }
+    // As a signed number the key needs no allocation.
+    const byLine = this.sites.get(id | 0);
+    const known = byLine?.get(line);
+    if (known) return known;
+
+    const descriptor = this.choose(catalog.find(SCHEME, id), line);
+    if (typeof descriptor === 'string') return descriptor;
+    const { text } = descriptor;
+    const site = { descriptor, slots: formatSlots(text), formatter: compileMessage(text) };
+    this.sites.set(id | 0, (byLine ?? new Map<number, Site>()).set(line, site));
+    this.siteCount++;
+    return site;
+  }
+
+  /** The line on the wire tells apart calls with one id, and shows whether the build is ours. */
+  private choose(known: readonly LensDescriptor[], line: number): Descriptor | string {
+    const compiled = known.filter(({ origin }) => origin !== 'source');
+    const places = compiled.length > 0 ? compiled : known;
+    const here = places.filter((it) => covers(it, line));
+    const inMacros = places.filter(({ endLine }) => endLine === 0);
+    const candidates = [here, inMacros, places].find(({ length }) => length > 0) ?? [];
+    const [best] = candidates;
+    if (!best) return `unknown id, logged at line ${line}`;
+    if (candidates.some(({ text }) => text !== best.text)) {
+      return 'ambiguous: different texts have this id';
+    }
+    if (candidates === places && !this.warned) {
+      this.warned = true;
+      const text =
+        `The device runs another build than the one shown, so source places may be wrong: it logs ` +
+        `${JSON.stringify(best.text)} from line ${line}, not from ${best.file}:${best.line}`;
+      this.context.emit({ kind: 'notice', severity: 'warning', text });
+    }
+    return best;
+  }
+}
+
+function covers({ line, endLine = line }: LensDescriptor, sent: number): boolean {
+  return ((sent - line) & LINE_BITS) <= endLine - line;
+}
