@@ -259,6 +259,24 @@ describe('lines', () => {
     expect(await remote.call('say', args)).toBe('1.50 "a b" null');
   });
 
+  it('ends no line while a shell that cannot erase holds a cut one', async () => {
+    const device = erriezDevice({ echo: true, keeps: 16, cannotErase: true });
+    const { remote } = await discovered(device, erriez);
+    await expectFailure(remote.call('move', [1e12]), 'refused', /too long/);
+    await expectFailure(remote.call('say', ['hi']), 'refused', /reset the board/);
+    expect(device.ran).toEqual([]);
+  });
+
+  it('erases a line that was cancelled before its end', async () => {
+    const device = erriezDevice({ echo: true, prompt: '> ' });
+    const { remote, device: host } = await discovered(device, erriez);
+    const cancel = new AbortController();
+    host.on('bytes', () => cancel.abort());
+    await expectFailure(remote.call('move', [1e15], cancel), 'cancelled', /cancelled/);
+    expect(await remote.call('say', ['hi'])).toBe('hi');
+    expect(device.ran).toEqual(['say hi']);
+  });
+
   it('sends one line at a time', async () => {
     const device = erriezDevice();
     const { remote } = await discovered(device, erriez);

@@ -48,6 +48,7 @@ export interface ShellBuild {
   echo?: boolean;
   prompt?: string;
   printableOnly?: boolean;
+  cannotErase?: boolean;
   /** The output for a line, or nothing for one that is no command of the sketch. */
   run(line: string): string | undefined;
   otherwise?(line: string): string;
@@ -64,7 +65,7 @@ export class LineDevice extends ModelDevice {
   protected take(byte: string): void {
     const { ends, keeps, echo, printableOnly } = this.build;
     if (ends.includes(byte)) return this.finish();
-    if (byte === '\b' && echo) {
+    if (byte === '\b' && echo && !this.build.cannotErase) {
       if (this.line) this.inTurn('\b \b');
       this.line = this.line.slice(0, -1);
     } else if (!(printableOnly ? /[^ -~]/ : /[\r\n]/).test(byte) && this.line.length < keeps) {

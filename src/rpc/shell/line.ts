@@ -2,7 +2,7 @@ import type { Exchange } from '../exchange';
 import type { ShellSettings } from '../protocol';
 import { DEFAULT_TIMEOUT_MS } from '../session';
 import { AFTER_MARK_MS, END_SILENCE_MS, letOutputPass, withReply, type TextReply } from './reply';
-import { cleanText, isNoise, noiseError, tooLong, withoutFinalLineEnds } from './text';
+import { cleanText, isNoise, noiseError, refusal, tooLong, withoutFinalLineEnds } from './text';
 
 /** How long a command may print nothing before that is its result, unless the timeout is raised. */
 const EMPTY_REPLY_MS = 2000;
@@ -33,6 +33,8 @@ export class ShellLine {
   private prompt?: string;
   private readonly lineEnd: string;
   private seenStatus = false;
+  /** Sent without a line end. Not every shell can erase them, so the next echo has to show it. */
+  private unendedBytes = 0;
   /** An earlier line whose reply may still come. */
   private unanswered?: Request;
 
@@ -87,23 +89,37 @@ export class ShellLine {
 
   private async send(exchange: Exchange, line: string, reply: TextReply): Promise<void> {
     const bytes = Buffer.from(line);
-    if (!this.echo || bytes.length <= SMALLEST_BUFFER_BYTES) {
+    const held = this.unendedBytes;
+    if (!this.echo || (bytes.length <= SMALLEST_BUFFER_BYTES && held === 0)) {
       return exchange.write(Buffer.from(line + this.lineEnd));
     }
+    if (held > 0) await this.erase(exchange);
+    this.unendedBytes = Math.max(held, bytes.length);
     await exchange.write(bytes);
     await reply.gather({
       silenceMs: () => (reply.bytes.length < bytes.length ? END_SILENCE_MS : 0),
     });
-    // The echo stops where the sketch's buffer is full. Nothing has run yet, so erase the line.
+    // The echo stops where the sketch's buffer is full. Nothing has run yet.
     const kept = reply.bytes.length;
     if (kept > 0 && kept < bytes.length && reply.bytes.equals(bytes.subarray(0, kept))) {
-      await exchange.write(Buffer.alloc(bytes.length, '\b'));
       reply.keep(0);
-      await reply.gather({ silenceMs: () => END_SILENCE_MS });
-      reply.keep(0);
+      await this.erase(exchange);
       throw tooLong(exchange.subject, bytes.length, kept);
     }
+    if (kept === 0 && held > 0) {
+      const cause = 'the device may still hold a cut line, which a line end would run';
+      throw refusal(exchange.subject, `${cause}; reset the board`);
+    }
+    this.unendedBytes = 0;
     await exchange.write(Buffer.from(this.lineEnd));
+  }
+
+  private async erase(exchange: Exchange): Promise<void> {
+    await exchange.write(Buffer.alloc(this.unendedBytes, '\b'));
+    await withReply(exchange, async (echo) => {
+      await echo.gather({ silenceMs: () => END_SILENCE_MS });
+      if (echo.bytes.every((byte) => byte === 0x08 || byte === 0x20)) echo.keep(0);
+    });
   }
 
   private endingSilence({ timeoutMs }: Exchange, request: Request, bytes: Buffer): number {
