@@ -11,6 +11,8 @@ const MAX_TOTAL_LENGTH = 32 * 1024 * 1024;
 const MAX_INTERFACE_BYTES = 16 * 1024 * 1024;
 
 const SOURCE_FILE = new RegExp(`\\.(?:${SOURCE_EXTENSIONS.join('|')})$`, 'i');
+/** An installed package is the host's, such as another client of these protocols. */
+const PYTHON_PACKAGES = /(?:^|\/)(?:site|dist)-packages\//;
 
 /** The sources under these folders, and the files whose names fit one of the patterns. */
 export async function readProjectFiles(
@@ -41,7 +43,7 @@ export async function readInterfaceFile(path: string): Promise<ProjectFile> {
 }
 
 async function projectPaths(root: string, patterns: readonly RegExp[]): Promise<string[]> {
-  const { files } = await listFiles(root, /./, isOwnFolder).catch((error: Error) => {
+  const { files } = await listFiles(root, /./).catch((error: Error) => {
     throw new Error(`cannot read the source folder ${root}: ${error.message}`);
   });
   // JSON matters only as the configuration of Cerebrum's templates.
@@ -54,11 +56,6 @@ async function projectPaths(root: string, patterns: readonly RegExp[]): Promise<
     .flatMap((path) => ['examples', 'extras', 'test'].map((it) => `${dirname(path)}/${it}/`));
   return files
     .filter((path) => isSource(path) || patterns.some((it) => it.test(basename(path))))
-    .filter((path) => !examples.some((it) => path.startsWith(it)))
+    .filter((path) => !PYTHON_PACKAGES.test(path) && !examples.some((it) => path.startsWith(it)))
     .map((path) => join(root, path));
-}
-
-/** An installed Python package is the host's, such as another client of these protocols. */
-function isOwnFolder(name: string): boolean {
-  return !/^(?:site|dist)-packages$/.test(name);
 }

@@ -272,7 +272,7 @@ describe('lines', () => {
     const { remote, device: host } = await discovered(device, erriez);
     const cancel = new AbortController();
     host.on('bytes', () => cancel.abort());
-    await expectFailure(remote.call('move', [1e15], cancel), 'cancelled', /cancelled/);
+    await expectFailure(remote.call('move', [1e15], { signal: cancel.signal }), 'cancelled', /cancelled/);
     expect(await remote.call('say', ['hi'])).toBe('hi');
     expect(device.ran).toEqual(['say hi']);
   });
