@@ -6,6 +6,7 @@ import { PROTOCOLS } from '../rpc/protocols';
 import type { RequestOptions } from '../rpc/session';
 import { mayUseLibrary } from '../source/registrations/scan';
 import { SourceIndex } from '../source/registrations/source-index';
+import { carriedIn, framed } from './carried';
 import { readInterfaceFile, readProjectFiles } from './project';
 import type { Remote } from './remote';
 
@@ -72,7 +73,8 @@ async function decide(remote: Remote, project: Project, options: ChoiceOptions):
     detect(exchange, {
       greeting: () => remote.greeting,
       bootRemainingMs: () => remote.bootRemainingMs(),
-      carried: () => (remote.protocol?.carrier ? remote.protocol.id : undefined),
+      carried: (heard) => (remote.protocol?.carrier ? remote.protocol.id : carriedIn(heard)),
+      framed,
       libraries: () => project.libraries(),
     }),
   );

@@ -177,16 +177,15 @@ describe.each(Object.entries(KINDS))('probing %s', (_, kind) => {
     expect(await findAndCall(kind, kind.make().with({ bootMs }), line)).toBe(kind.asked ?? false);
   });
 
-  it.each([4300, 5200, 6400, 7300, 20_000])(
-    'names it or asks, if it wakes after %i ms',
-    async (bootMs) => {
+  it('names it or asks, if it wakes while the other probes go out', async () => {
+    for (const bootMs of [4300, 4700, 5200, 5800, 6400, 6900, 7300, 7700, 8400, 20_000]) {
       await findAndCall(kind, kind.make().with({ bootMs }));
-    },
-  );
+    }
+  });
 });
 
 describe('the order of the probes', () => {
-  it('is ff in pairs, base-node-rpc, Cerebrum, text, SerialTalk', async () => {
+  it('is ff in pairs, Lens, base-node-rpc, Cerebrum, text, SerialTalk', async () => {
     const model = erriezDevice({ bare: true });
     await expectFailure(
       choose(model),
@@ -194,7 +193,7 @@ describe('the order of the probes', () => {
       /answers no probe.*Name the protocol: erriez or commandhandler or serialtalk$/,
     );
     expect(model.heard).toMatch(
-      /^(?:\xff\xff){8,}[^\xff][^]*\|\|\|[^]*\\#[^]*help --list [^]*get_version[^]*\r\n$/,
+      /^(?:\xff\xff){8,}\xff\xf5[^]*\|\|\|[^]*\\#[^]*help --list [^]*get_version[^]*\r\n$/,
     );
   });
 

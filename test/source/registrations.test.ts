@@ -154,6 +154,27 @@ const CASES: Record<string, Record<string, Case>> = {
     },
   },
 
+  lens: {
+    'functions, members and variables': {
+      source: `
+        #include <SerialLens.h>
+        int inc(int a) { return a + 1; }
+        LENS_EXPORT(inc, "Add " "one. @a: A number.");
+        struct Led { void on() {} } led;
+        LENS_EXPORT_MEMBER(led, on, "Light it.");
+        LENS_EXPORT_AS("math.next",
+          inc, "The same.");
+        // LENS_EXPORT(old, "No.");
+        LENS_READONLY(level, "In percent.");`,
+      exports: [
+        'inc@3 > 2 # Add one.',
+        'led.on@5 > 4 # Light it.',
+        'math.next@6 > 2 # The same.',
+        'level=@9 # In percent.',
+      ],
+    },
+  },
+
   babbler: {
     'named, braced and stock entries, with summaries': {
       source: `

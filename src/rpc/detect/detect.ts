@@ -1,14 +1,15 @@
 import type { Exchange } from '../exchange';
 import { MAGIC } from '../simplerpc/listing';
-import { PROBES, TEXT, type Probe, type Step } from './probes';
+import { LINE_END, probes, TEXT, type Probe, type Step } from './probes';
 import { recogniseOldList, recogniseProof, type Verdict } from './signs';
 
 /** What is known of the device beside its answers. */
 export interface Surroundings {
   greeting(): Uint8Array;
   bootRemainingMs(): number;
-  /** The protocol that the log's frames have proved by now. */
-  carried(): string | undefined;
+  /** The protocol that the log's frames prove, in these bytes or by now. */
+  carried(heard: Uint8Array): string | undefined;
+  framed: (protocolId: string, packet: Uint8Array) => Uint8Array;
   /** The ids of the protocols that the project's source uses. */
   libraries(): Promise<string[]>;
 }
@@ -19,8 +20,11 @@ export interface Surroundings {
  */
 const START_MS = 4000;
 const FF_WAIT_MS = 250;
-/** Before each other request `ff` is tried again. The last wait is the only time at risk. */
-const GUARD_WAITS_MS = [60, 25];
+/**
+ * Before each other request `ff` is tried again, at ever shorter notice, so that the time at risk
+ * is hardly more than the line's own delay.
+ */
+const GUARD_WAITS_MS = [60, 20, 6, 2];
 
 const SILENCE_MS = 60;
 /** How long an answer may go on, for devices that never stop talking. */
@@ -61,15 +65,17 @@ class Detection {
         'the source uses simpleRPC, but the device does not answer it; check the baud rate';
       return { candidates: ['simplerpc'], doubt };
     }
-    for (const probe of likeliestFirst(this.echoes ? TEXT.finds : libraries)) {
+    for (const probe of likeliestFirst(
+      probes(this.known.framed),
+      this.echoes ? TEXT.finds : libraries,
+    )) {
       this.exchange.progress(`Trying ${probe.title}`);
       for (const step of probe.steps) {
         const verdict = await this.guarded(step);
         if (verdict) return verdict;
       }
     }
-    // A silent shell holds the last probe as the start of its next line.
-    const late = await this.guarded({ request: Buffer.from('\r\n'), waitMs: FF_WAIT_MS });
+    const late = await this.guarded(LINE_END);
     return late ?? this.undecided(libraries);
   }
 
@@ -78,7 +84,7 @@ class Detection {
     this.exchange.progress('Listening');
     const greeting = Buffer.from(known.greeting());
     this.recent = greeting.subarray(-OVERLAP_BYTES);
-    const proof = this.carried() ?? recogniseProof(greeting);
+    const proof = this.carried(greeting) ?? recogniseProof(greeting);
     if (proof) return proof;
     // A greeting means that the bootloader is done.
     return this.listen({ waitMs: greeting.length > 0 ? 0 : known.bootRemainingMs() });
@@ -114,22 +120,24 @@ class Detection {
     // The echo of a request looks just like a packet of that protocol.
     const isEcho = request !== undefined && heard.equals(request);
     if (isEcho) this.echoes = true;
-    if (isEcho || heard.length === 0) return this.carried();
+    if (isEcho || heard.length === 0) return this.carried(new Uint8Array());
     const all = Buffer.concat([this.recent, heard]);
     this.recent = all.subarray(-OVERLAP_BYTES);
     if (all.includes(MAGIC)) return this.readListing(all, all.length - heard.length);
-    const proof = recogniseProof(all) ?? recogniseProof(heard);
+    // A frame's text could be any sign, so frames come first.
+    const carried = this.carried(all);
+    const proof = carried ?? recogniseProof(all);
     const sign = proof ?? recognise?.(heard, this.strayBursts > 1);
     if (!sign) this.strayBursts++;
     const isFinal = proof ?? (sign && !sign.doubt);
-    if (!isFinal || !request) this.exchange.passOn(heard);
+    if (!isFinal || !request || carried) this.exchange.passOn(heard);
     if (isFinal) return sign;
     this.hint ??= sign;
-    return this.carried();
+    return undefined;
   }
 
-  private carried(): Verdict | undefined {
-    const id = this.known.carried();
+  private carried(heard: Uint8Array): Verdict | undefined {
+    const id = this.known.carried(heard);
     return id ? { candidates: [id] } : undefined;
   }
 
@@ -167,9 +175,9 @@ class Detection {
 }
 
 /** Once simpleRPC is ruled out, any order is safe. */
-function likeliestFirst(expected: string[]): Probe[] {
+function likeliestFirst(all: Probe[], expected: string[]): Probe[] {
   const rank = ({ finds }: Probe): number => Number(!finds.some((id) => expected.includes(id)));
-  return [...PROBES].sort((a, b) => rank(a) - rank(b));
+  return all.sort((a, b) => rank(a) - rank(b));
 }
 
 /** `ff` is the one byte that runs no method on simpleRPC. */

@@ -1,6 +1,7 @@
 import { LIST_PROBE } from '../babbler/wire';
 import { encodePacket, ID_REQUEST } from '../base-node-rpc/packets';
 import { DESCRIPTOR_ID, encodeProbe, encodeRequest, UNASSIGNED } from '../cerebrum/frames';
+import { PROBE_PACKET } from '../lens';
 import { encodeFrame } from '../serialtalk/frames';
 import { recogniseDescriptor, recogniseListing, recogniseSearch, type Verdict } from './signs';
 
@@ -68,6 +69,9 @@ const LIST_STEP: Step = {
   recognise: recogniseListing,
 };
 
+/** A silent shell holds the last probe as the start of its next line. */
+export const LINE_END: Step = { ...LIST_STEP, request: Buffer.from('\r\n'), waitMs: 250 };
+
 /** Twice, since earlier probes stay in a shell's line buffer and spoil the first line. */
 export const TEXT: Probe = {
   title: 'text commands',
@@ -81,4 +85,10 @@ const SERIALTALK: Probe = {
   steps: [{ request: encodeFrame('get_version', Buffer.from('\x01z')), waitMs: 1000 }],
 };
 
-export const PROBES: readonly Probe[] = [BASE_NODE_RPC, CEREBRUM, TEXT, SERIALTALK];
+/** In the order that is least likely to disturb. `framed` puts a packet into its carrier's frame. */
+export function probes(framed: (protocolId: string, packet: Uint8Array) => Uint8Array): Probe[] {
+  // The filler makes the length even, for base-node-rpc.
+  const request = Buffer.concat([FILLER, framed('lens', PROBE_PACKET)]);
+  const lens = { title: 'Lens', finds: ['lens'], steps: [{ request, waitMs: 300 }] };
+  return [lens, BASE_NODE_RPC, CEREBRUM, TEXT, SERIALTALK];
+}

@@ -91,14 +91,19 @@ export function recogniseSearch(reply: Buffer): Verdict | undefined {
   return reply.every((byte) => byte === 0xff) ? { candidates: ['cerebrum'], doubt } : undefined;
 }
 
-/** A frame has no checksum, and `<` and `>` are common in text: its payload must make sense too. */
+/**
+ * A frame has no checksum, and `<` and `>` are common in text: its payload must make sense too.
+ * A shell may quote the probe in its complaint, so that one does not count.
+ */
 function holdsSerialTalkFrame(heard: Uint8Array): boolean {
-  return holdsFrame(FRAMING, heard, ({ payload }) =>
-    /^(?:z|repr|raw)$/.test(formatOf(payload) ?? ''),
-  );
+  return holdsFrame(FRAMING, heard, ({ name, payload }) => {
+    return name !== 'get_version' && /^(?:z|repr|raw)$/.test(formatOf(payload) ?? '');
+  });
 }
 
-/** Only the kinds of packet that have a CRC. */
+/** Only the kinds of packet that have a CRC, and not the echo of the request for the name. */
 function holdsNodePacket(heard: Uint8Array): boolean {
-  return holdsFrame(new PacketFraming(), heard, ({ type }) => type !== 'ack' && type !== 'refusal');
+  return holdsFrame(new PacketFraming(), heard, ({ type, payload }) =>
+    type === 'data' ? payload.toString('hex') !== '0100' : type === 'id' || type === 'stream',
+  );
 }
