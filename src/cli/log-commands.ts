@@ -17,6 +17,9 @@ import {
 } from './options';
 import { print, warn } from './program';
 
+/** The events of so few bytes are printed while they are still in the processor's cache. */
+const SLICE_BYTES = 2048;
+
 interface MonitorFlags extends Flags {
   count?: number;
   duration?: number;
@@ -57,13 +60,18 @@ async function decode(file: string, flags: Flags): Promise<void> {
   });
   try {
     for await (const pieces of readCapture(file)) {
+      let output = '';
       for (const piece of pieces) {
-        if (piece.kind === 'in') decoder.push(piece.bytes);
-        if (piece.kind !== 'mark') continue;
-        decoder.end();
-        events.push({ kind: 'notice', severity: 'info', text: piece.text });
+        if (piece.kind === 'mark') {
+          decoder.end();
+          events.push({ kind: 'notice', severity: 'info', text: piece.text });
+        }
+        for (let at = 0; piece.kind === 'in' && at < piece.bytes.length; at += SLICE_BYTES) {
+          decoder.push(piece.bytes.subarray(at, at + SLICE_BYTES));
+          output += render(events.splice(0));
+        }
       }
-      await print(render(events.splice(0)));
+      await print(output);
     }
   } finally {
     decoder.end();

@@ -45,6 +45,22 @@ export function bytesToText(bytes: string): string {
   return bytes.replace(UTF8_SEQUENCE, (sequence) => Buffer.from(sequence, 'latin1').toString());
 }
 
+/** Up to this length, a loop is faster than a call into Node. */
+const SHORT_TEXT = 12;
+
+/** `bytesToText` of a part of a buffer. */
+export function textAt(bytes: Buffer, start: number, end: number): string {
+  if (end - start > SHORT_TEXT) return bytesToText(bytes.toString('latin1', start, end));
+  let text = '';
+  let high = 0;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at] as number;
+    high |= byte;
+    text += String.fromCharCode(byte);
+  }
+  return high < 0x80 ? text : bytesToText(text);
+}
+
 export function textToBytes(text: string): string {
   return NON_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
 }

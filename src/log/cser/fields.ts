@@ -1,4 +1,4 @@
-import { bytesToText } from '../../source/c-literals';
+import { textAt } from '../../source/c-literals';
 import type { Argument } from '../events';
 import { NEGATIVE_NAN } from '../printf/conversions';
 import type { Field } from './layouts';
@@ -19,31 +19,61 @@ export function readFields(
   offset: number,
   little: boolean,
 ): Argument[] {
-  const args: Argument[] = [];
-  for (const field of fields) {
+  const { bytes, view } = input;
+  const args = new Array<Argument>(fields.length);
+  for (let index = 0; index < args.length; index++) {
+    const field = fields[index] as Field;
     const { kind, size } = field;
-    if (kind === 'string') args.push(readString(input.bytes, offset, offset + size));
-    else if (kind === 'float') args.push(readFloat(input.view, offset, size, little));
-    else if (kind === 'block') args.push(new Uint8Array(input.bytes.subarray(offset, offset + size)));
-    else args.push(readInteger(field, input.view, offset, little));
-    offset += size;
+    const end = offset + size;
+    if (kind === 'string') args[index] = textAt(bytes, offset, stringEnd(bytes, offset, end));
+    else if (kind === 'float') args[index] = readFloat(view, offset, size, little);
+    else if (kind === 'block') args[index] = new Uint8Array(bytes.subarray(offset, end));
+    else args[index] = readInteger(field, view, offset, little);
+    offset = end;
   }
   return args;
 }
 
 /** Whether every string ends in its own bytes with only zeros after it, as a fresh array does. */
-export function hasTidyStrings(fields: readonly Field[], bytes: Buffer, offset: number): boolean {
-  return fields.every(({ kind, size }) => {
-    const own = bytes.subarray(offset, (offset += size));
-    const end = own.indexOf(0);
-    return kind !== 'string' || (end >= 0 && own.subarray(end).every((byte) => byte === 0));
-  });
+export function hasTidyStrings(
+  fields: readonly Field[],
+  { bytes }: Input,
+  offset: number,
+): boolean {
+  for (const { kind, size } of fields) {
+    const limit = offset + size;
+    if (kind === 'string') {
+      let at = stringEnd(bytes, offset, limit);
+      if (at === limit) return false;
+      while (++at < limit) if (bytes[at] !== 0) return false;
+    }
+    offset = limit;
+  }
+  return true;
 }
 
-function readString(bytes: Buffer, start: number, limit: number): string {
+/** Text or an integer that is misread as a float is nearly always far larger or smaller. */
+const LARGEST_ORDINARY = 1e15;
+
+export function hasOrdinaryFloats(
+  fields: readonly Field[],
+  { view }: Input,
+  offset: number,
+  little: boolean,
+): boolean {
+  for (const { kind, size } of fields) {
+    const value = kind === 'float' ? Math.abs(Number(readFloat(view, offset, size, little))) : 0;
+    if (value > LARGEST_ORDINARY && value < Infinity) return false;
+    if (value > 0 && value < 1 / LARGEST_ORDINARY) return false;
+    offset += size;
+  }
+  return true;
+}
+
+function stringEnd(bytes: Buffer, start: number, limit: number): number {
   let end = start;
   while (end < limit && bytes[end] !== 0) end++;
-  return bytesToText(bytes.toString('latin1', start, end));
+  return end;
 }
 
 function readInteger(field: Field, view: DataView, at: number, little: boolean): number | bigint {

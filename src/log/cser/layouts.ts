@@ -1,3 +1,4 @@
+import { BoundedCache } from '../bounded-cache';
 import type { Target } from '../descriptor';
 import type { Slot } from '../printf/parse';
 import {
@@ -41,8 +42,20 @@ const RULES: Rule[] = [
   possibleSizes,
 ];
 
-/** `types` are the declared ones, as a descriptor spells them. */
+const cache = new BoundedCache<readonly Layout[]>(4096);
+
+/** `types` are the declared ones, as a descriptor spells them. Like formats share the result. */
 export function findLayouts(
+  slots: readonly Slot[],
+  targets: readonly Target[],
+  length: number,
+  types?: string,
+): readonly Layout[] {
+  const key = [slots.map((it) => `${it.length} ${it.kind}`), targets, length, types].join('/');
+  return cache.get(key, () => searchLayouts(slots, targets, length, types));
+}
+
+function searchLayouts(
   slots: readonly Slot[],
   targets: readonly Target[],
   length: number,

@@ -1,4 +1,5 @@
 import { fileName } from '../../source/paths';
+import { BoundedCache } from '../bounded-cache';
 import { TARGETS, type Descriptor, type Target } from '../descriptor';
 import type { LogMessage } from '../events';
 import type { ReaderContext } from '../format';
@@ -6,14 +7,15 @@ import { compileMessage, type Formatter } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
 import { isBlob, SIZES } from './argument-types';
 import { SCHEME } from './descriptors';
-import { hasTidyStrings, readFields, type Input } from './fields';
+import { hasOrdinaryFloats, hasTidyStrings, readFields, type Input } from './fields';
 import { findLayouts, MAX_LAYOUTS, type Layout } from './layouts';
 
-interface Reading extends Layout {
+interface Reading extends Layout, Pick<LogMessage, 'file' | 'line'> {
   format: string;
   formatter: Formatter;
   slots: Slot[];
-  descriptor?: Descriptor;
+  /** The target is still open, and this reading has not yet been asked about it. */
+  teaches: boolean;
 }
 
 /** All that is known of one id, or of one text in text mode. */
@@ -24,6 +26,9 @@ export interface Template {
   descriptors: readonly Descriptor[];
   /** By the length of the arguments. */
   readings: (Reading[] | undefined)[];
+  /** The last length that had just one reading, and that reading: the usual case, kept at hand. */
+  usualLength: number;
+  usual: Reading | undefined;
 }
 
 /** Text mode's formats come from the wire, so their cache needs a bound. */
@@ -32,7 +37,7 @@ const MAX_CACHED_TEXTS = 4096;
 /** Puts packets into words, and learns the target's sizes from them on the way. */
 export class Messages {
   private byId = new Map<number, Template>();
-  private byText = new Map<string, Template>();
+  private byText = new BoundedCache<Template>(MAX_CACHED_TEXTS);
   private revision = -1;
   /** The widest that a plain and an `l` integer have been. */
   private readonly seen = { int: 0, long: 0 };
@@ -42,27 +47,23 @@ export class Messages {
   forId(id: number): Template | undefined {
     const { catalog } = this.context;
     if (this.revision !== catalog.revision) this.forget();
-    let template = this.byId.get(id);
+    // As a signed number the key needs no allocation.
+    let template = this.byId.get(id | 0);
     if (!template) {
       const descriptors = catalog.find(SCHEME, id);
       if (descriptors.length === 0) return undefined;
       const formats = [...new Set(descriptors.map(({ text }) => text))];
-      this.byId.set(id, (template = { id, formats, descriptors, readings: [] }));
+      this.byId.set(id | 0, (template = templateOf(id, formats, descriptors)));
     }
     return template;
   }
 
   forText(text: string): Template {
-    let template = this.byText.get(text);
-    if (!template) {
-      if (this.byText.size >= MAX_CACHED_TEXTS) this.byText.clear();
-      this.byText.set(text, (template = { formats: [text], descriptors: [], readings: [] }));
-    }
-    return template;
+    return this.byText.get(text, () => templateOf(undefined, [text], []));
   }
 
   fits(template: Template, length: number): boolean {
-    return this.readings(template, length).length > 0;
+    return length === template.usualLength || this.readings(template, length).length > 0;
   }
 
   /** The message, or the reason why there is none. */
@@ -74,25 +75,43 @@ export class Messages {
     little: boolean,
     size: number,
   ): LogMessage | string {
-    const all = this.readings(template, length);
-    const readings = all.length > 1 ? this.likeliest(all, input.bytes, start) : all;
-    const reading = readings[0];
-    if (!reading) return `the arguments do not fit ${quoted(template)}`;
-    const { fields, format, formatter, descriptor } = reading;
+    const reading =
+      length === template.usualLength
+        ? (template.usual as Reading)
+        : this.choose(template, input, start, length, little);
+    if (typeof reading === 'string') return reading;
+    const { fields, format, formatter, file, line } = reading;
     const args = readFields(fields, input, start, little);
-    const text = formatter(args);
-    if (all.length > 1) {
-      const differs = (other: Reading): boolean =>
-        other.formatter(readFields(other.fields, input, start, little)) !== text;
-      if (all.length >= MAX_LAYOUTS || readings.some(differs)) {
-        return `ambiguous: the arguments fit ${quoted(template)} in several ways`;
-      }
-    } else if (!descriptor?.targets || descriptor.targets.length > 1) {
-      this.learn(reading);
+    return {
+      kind: 'message',
+      text: formatter(args),
+      format,
+      args,
+      size,
+      id: template.id,
+      file,
+      line,
+    };
+  }
+
+  private choose(
+    template: Template,
+    input: Input,
+    start: number,
+    length: number,
+    little: boolean,
+  ): Reading | string {
+    const all = this.readings(template, length);
+    const readings = all.length > 1 ? this.likeliest(all, input, start, little) : all;
+    const [reading] = readings;
+    if (!reading) return `the arguments do not fit ${quoted(template)}`;
+    if (all.length === 1) {
+      [template.usualLength, template.usual] = [length, reading];
+      if (reading.teaches) this.learn(reading);
+    } else if (all.length >= MAX_LAYOUTS || differ(readings, input, start, little)) {
+      return `ambiguous: the arguments fit ${quoted(template)} in several ways`;
     }
-    if (!descriptor) return { kind: 'message', text, format, args, size };
-    const { id, file, line } = descriptor;
-    return { kind: 'message', text, format, args, size, id, file, line };
+    return reading;
   }
 
   private readings(template: Template, length: number): Reading[] {
@@ -107,8 +126,10 @@ export class Messages {
       const formatter = compileMessage(format);
       const readingsOf = (types: string | undefined): Reading[] => {
         const own = places.find((it) => it.types === types && it.origin === places[0]?.origin);
+        const { file, line, targets: named } = own ?? places[0] ?? {};
+        const teaches = named?.length !== 1;
         return findLayouts(slots, targets, length, types).map(({ fields, target }) => {
-          return { fields, target, format, formatter, slots, descriptor: own ?? places[0] };
+          return { fields, format, formatter, file, line, target, slots, teaches };
         });
       };
       // The source may have been edited since the build, so the build's types come first.
@@ -129,20 +150,27 @@ export class Messages {
     return wideEnough.length ? wideEnough : named;
   }
 
-  private likeliest(readings: Reading[], bytes: Buffer, start: number): Reading[] {
-    const { int, long } = this.seen;
-    const preferences: ((reading: Reading) => boolean)[] = [
-      ({ fields }) => hasTidyStrings(fields, bytes, start),
-      ({ target }) => SIZES[target].int === int,
-      ({ target }) => SIZES[target].long === long,
-    ];
-    return preferences.reduce((left, preferred) => {
-      const kept = left.filter(preferred);
-      return kept.length ? kept : left;
-    }, readings);
+  private likeliest(readings: Reading[], input: Input, start: number, little: boolean): Reading[] {
+    let best: Reading[] = [];
+    let bestScore = -1;
+    for (const reading of readings) {
+      const { fields, target } = reading;
+      // Each sign outweighs all that follow it.
+      const score =
+        (hasTidyStrings(fields, input, start) ? 8 : 0) +
+        (SIZES[target].int === this.seen.int ? 4 : 0) +
+        (SIZES[target].long === this.seen.long ? 2 : 0) +
+        (hasOrdinaryFloats(fields, input, start, little) ? 1 : 0);
+      if (score > bestScore) best = [reading];
+      else if (score === bestScore) best.push(reading);
+      bestScore = Math.max(bestScore, score);
+    }
+    return best;
   }
 
-  private learn({ fields, slots }: Reading): void {
+  private learn(reading: Reading): void {
+    const { fields, slots } = reading;
+    reading.teaches = false;
     for (let index = 0; index < slots.length; index++) {
       const { kind, length } = slots[index] as Slot;
       const size = fields[index]?.size ?? 0;
@@ -159,8 +187,22 @@ export class Messages {
   private forget(): void {
     this.revision = this.context.catalog.revision;
     this.byId = new Map();
-    this.byText = new Map();
+    this.byText = new BoundedCache(MAX_CACHED_TEXTS);
   }
+}
+
+function templateOf(
+  id: number | undefined,
+  formats: string[],
+  descriptors: readonly Descriptor[],
+): Template {
+  return { id, formats, descriptors, readings: [], usualLength: -1, usual: undefined };
+}
+
+function differ(readings: Reading[], input: Input, start: number, little: boolean): boolean {
+  if (readings.length === 1) return false;
+  const texts = readings.map((it) => it.formatter(readFields(it.fields, input, start, little)));
+  return texts.some((text) => text !== texts[0]);
 }
 
 function quoted({ formats }: Template): string {

@@ -18,7 +18,15 @@ export function describeCall(call: LogCall, file: string): Descriptor[] {
 export function readPragmas(log: string): Pragma[] {
   const pragmas = findPragmas(log);
   const targets = pragmas.length ? findTargets(log) : undefined;
-  return pragmas.map((pragma) => ({ ...pragma, file: bytesToText(pragma.file), targets }));
+  const files = new Map(pragmas.map(({ file }) => [file, bytesToText(detached(file))]));
+  return pragmas.map(({ file, line, readings }) => {
+    return { file: files.get(file) as string, line, readings: readings.map(detached), targets };
+  });
+}
+
+/** A slice of a string keeps the whole of it in memory, and a log may have many megabytes. */
+function detached(bytes: string): string {
+  return Buffer.from(bytes, 'latin1').toString('latin1');
 }
 
 /** Makes descriptors. It remembers the source's calls, which mend what a compiler mangled. */

@@ -1,7 +1,8 @@
-import { bytesToText, textToBytes } from '../../source/c-literals';
+import { bytesToText, textAt, textToBytes } from '../../source/c-literals';
+import { BoundedCache } from '../bounded-cache';
 import type { Argument } from '../events';
 import { createWriter, type Spec } from './conversions';
-import { parseFormat, type Conversion } from './parse';
+import { parseFormat, type Conversion, type FormatPiece } from './parse';
 
 /**
  * Takes one argument for each of `formatSlots`, as C would pass it: an integer for an unsigned
@@ -9,39 +10,94 @@ import { parseFormat, type Conversion } from './parse';
  */
 export type Formatter = (args: readonly Argument[]) => string;
 
+/**
+ * With thousands of formats the time goes into fetching each one from memory. Most differ only in
+ * the text before their first conversion, so they share the rest.
+ */
+const sharedTails = new BoundedCache<Formatter>(4096);
+
 /** C's `printf` as glibc does it, plus `%H`. */
 export function compileFormat(format: string): Formatter {
-  const pieces = parseFormat(format);
-  let slot = 0;
-  const steps = pieces.map((piece): string | Formatter => {
-    if (typeof piece === 'string') return textToBytes(piece);
-    const first = slot;
-    slot += 1 + Number(piece.width === '*') + Number(piece.precision === '*');
-    const last = slot - 1;
-    if (first < last) {
-      return (args) => createWriter(fillStars(piece, args, first))(args[last] ?? 0);
-    }
-    const write = createWriter(piece as Spec);
-    return (args) => write(args[last] ?? 0);
-  });
-  const staysAscii =
-    textToBytes(format) === format &&
-    pieces.every((piece) => typeof piece === 'string' || !'sc'.includes(piece.letter));
-
-  return (args) => {
-    let bytes = '';
-    for (const step of steps) bytes += typeof step === 'string' ? step : step(args);
-    return staysAscii ? bytes : bytesToText(bytes);
-  };
+  return compile(parseFormat(format), false);
 }
 
 /** The same for a log message, whose text goes without one final line end. */
 export function compileMessage(format: string): Formatter {
   const trimmed = dropLineEnd(format);
-  const formatter = compileFormat(trimmed);
-  const last = parseFormat(format).at(-1);
-  const argumentMayEndLine = typeof last === 'object' && 'sc'.includes(last.letter);
-  return argumentMayEndLine ? (args) => dropLineEnd(formatter(args)) : formatter;
+  return compile(parseFormat(trimmed), trimmed === format);
+}
+
+function compile(pieces: FormatPiece[], dropsLineEnd: boolean): Formatter {
+  const [first] = pieces;
+  // A line end just before an empty argument is the message's own, which the tail must see.
+  const head = typeof first === 'string' && !(dropsLineEnd && /[\r\n]$/.test(first)) ? first : '';
+  const rest = head ? pieces.slice(1) : pieces;
+  const tail = sharedTails.get(JSON.stringify([rest, dropsLineEnd]), () =>
+    compilePieces(rest, dropsLineEnd),
+  );
+  return withHead(head, tail);
+}
+
+function withHead(head: string, tail: Formatter): Formatter {
+  return (args) => head + tail(args);
+}
+
+function compilePieces(pieces: FormatPiece[], dropsLineEnd: boolean): Formatter {
+  const conversions = pieces.filter((piece) => typeof piece === 'object');
+  // Widths count bytes, and `%c` may give part of a character. All else can be joined as text.
+  const inBytes = conversions.some(needsBytes);
+  const last = pieces.at(-1);
+  const argumentMayEndLine = dropsLineEnd && typeof last === 'object' && 'sc'.includes(last.letter);
+  const steps = stepsOf(conversions, inBytes);
+  const literals = literalsOf(pieces, inBytes);
+
+  return (args) => {
+    let text = literals[0] as string;
+    let value = '';
+    for (let index = 0; index < steps.length;) {
+      value = (steps[index++] as Formatter)(args);
+      text += value;
+      text += literals[index] as string;
+    }
+    if (inBytes) text = bytesToText(text);
+    // Looking at the end of the whole text would make the engine join its pieces now.
+    const mayEndLine = argumentMayEndLine && (value === '' || value[value.length - 1] === '\n');
+    return mayEndLine ? dropLineEnd(text) : text;
+  };
+}
+
+/** The text before each conversion, and after the last. */
+function literalsOf(pieces: FormatPiece[], inBytes: boolean): string[] {
+  const literals = [''];
+  for (const piece of pieces) {
+    if (typeof piece === 'object') literals.push('');
+    else literals[literals.length - 1] = inBytes ? textToBytes(piece) : piece;
+  }
+  return literals;
+}
+
+function stepsOf(conversions: Conversion[], inBytes: boolean): Formatter[] {
+  let slots = 0;
+  return conversions.map((conversion): Formatter => {
+    const first = slots;
+    slots += 1 + Number(conversion.width === '*') + Number(conversion.precision === '*');
+    const last = slots - 1;
+    if (first < last) {
+      return (args) => createWriter(fillStars(conversion, args, first))(args[last] ?? 0);
+    }
+    const asText = conversion.letter === 's' && !inBytes;
+    const write = asText ? writeText : createWriter(conversion as Spec);
+    return (args) => write(args[last] ?? 0);
+  });
+}
+
+function needsBytes({ letter, width, precision }: Conversion): boolean {
+  return letter === 'c' || (letter === 's' && (width ?? precision) !== undefined);
+}
+
+function writeText(value: Argument): string {
+  if (typeof value === 'string') return value;
+  return typeof value === 'object' ? textAt(Buffer.from(value), 0, value.length) : String(value);
 }
 
 function dropLineEnd(text: string): string {

@@ -76,7 +76,9 @@ function integerWriter(spec: Spec): Writer {
   const signed = letter === 'd' || letter === 'i';
   const radix = RADIX[letter] ?? 10;
   const bits = length === 'hh' ? 8 : length === 'h' ? 16 : 0;
-  if (radix === 10 && !flags && !width && !bits && precision === undefined) return String;
+  if (radix === 10 && !flags && !width && !bits && precision === undefined) {
+    return (value) => `${value as number | bigint}`;
+  }
 
   const plus = signed ? plusSign(flags) : '';
   const alternate = flags.includes('#');

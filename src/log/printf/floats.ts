@@ -6,7 +6,19 @@
 const MAX_NATIVE_DIGITS = 100;
 const scratch = new DataView(new ArrayBuffer(8));
 
+const POWERS_OF_TEN = [1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+/** Below this a product's rounding error is under 1e-4, so it decides nothing far from a half. */
+const MAX_QUICK_SCALED = 1e11;
+
 export function fixed(value: number, precision: number): string {
+  const scale = POWERS_OF_TEN[precision] ?? NaN;
+  const scaled = value * scale;
+  const rounded = Math.round(scaled);
+  if (scaled < MAX_QUICK_SCALED && Math.abs(scaled - rounded) < 0.499) {
+    const whole = Math.floor(rounded / scale);
+    if (precision === 0) return `${whole}`;
+    return `${whole}.${`${rounded - whole * scale}`.padStart(precision, '0')}`;
+  }
   if (precision <= MAX_NATIVE_DIGITS && value < 1e21 && !mayBeTie(value, precision)) {
     return value.toFixed(precision);
   }
