@@ -36,7 +36,7 @@ export function isTable(value: unknown): value is Record<string, unknown> {
 }
 
 async function decompress(xz: Buffer): Promise<Buffer | undefined> {
-  const { XzReadableStream } = (await import('xz-decompress')).default;
+  const { XzReadableStream } = await import('xz-decompress');
   const chunks: Uint8Array[] = [];
   let length = 0;
   try {
