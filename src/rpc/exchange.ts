@@ -5,7 +5,7 @@ import type { Link } from './protocol';
 export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 
 /** A byte at 9600 baud, with room to spare. Long replies earn this much time a byte. */
-const MS_PER_BYTE = 1.5;
+export const MS_PER_BYTE = 1.5;
 
 /** The longest delay that a timer takes. */
 const MAX_TIMER_MS = 2 ** 31 - 1;

@@ -47,7 +47,8 @@ function read(type: ValueType, text: string, name: string): Value | undefined {
     case 'list':
     case 'record': {
       const value = tryJson(word);
-      if (type.kind === 'list' && type.text && typeof value !== 'object') return text;
+      if (type.kind === 'list' && type.text && !/^(\[|\{\s*"bytes")/.test(word)) return text;
+      if (type.kind === 'list' && type.text) return value ?? text;
       if (value !== undefined) return value;
       throw new CallError('refused', `${name}: expected a list in JSON, such as [1, 2]`);
     }

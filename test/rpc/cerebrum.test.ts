@@ -82,6 +82,20 @@ describe('the search for nodes', () => {
     expect([await remote.get('node0.count'), await remote.get('node1.count')]).toEqual([1, 20]);
   });
 
+  test('starts over when an answer comes too late to count for its probe', async () => {
+    const nodes = new CerebrumLine([{ mac: 0n, ...counter(1) }]);
+    let answers = 0;
+    const lossy: Peer = { connect: (send) => nodes.connect((it) => ++answers !== 3 && send(it)) };
+    const { remote } = await openFake(lossy, { protocol });
+    const stop = new AbortController();
+    const bits: string[] = [];
+    const onProgress = (text: string) =>
+      bits.push(/bit (\d+)/.exec(text)![1]!) === 6 && stop.abort();
+    const search = remote.discover({ boards: 'all', signal: stop.signal, onProgress });
+    await expectFailure(search, 'cancelled', /cancelled/);
+    expect(bits.join('')).toBe('121234');
+  });
+
   test('finds a node again that a reset has sent back to fffe', async () => {
     const nodes = new CerebrumLine([{ mac: 7n, address: 0x1234, ...counter(9) }]);
     const { remote } = await discovered(nodes);
@@ -97,6 +111,13 @@ describe('the search for nodes', () => {
     await expectFailure(remote.call('stop', []), 'refused', /not the same/);
     await expect.poll(() => remote.members[0]?.name).toBe('fire');
     expect(nodes.requests).toEqual(['1']);
+  });
+
+  test('does not wait for a slow log in JSON to become a descriptor', async () => {
+    const { remote, line } = await openFake(new CerebrumLine([]), { protocol });
+    const log = setInterval(() => line.say(Buffer.from('ok{"t":1}')), 100);
+    const failure = expectFailure(remote.discover({ timeoutMs: 50 }), 'garbled', /baud rate|node/);
+    await failure.finally(() => clearInterval(log));
   });
 
   test('says so when nobody answers', async () => {
@@ -140,7 +161,7 @@ describe('descriptors', () => {
 
   const wide = Object.fromEntries([...'abcdefghij'].map((it) => [it, { id: 1, fmt: '60000B' }]));
   test.each([
-    ['unpack to 200 MB', () => xz(Buffer.alloc(200e6, ' ')), /over 1048576 bytes/],
+    ['unpack to too much', () => xz(Buffer.alloc(2e6, ' ')), /over 1048576 bytes/],
     [
       'nest deeply',
       () => xz(`${'{"members":{"a":'.repeat(5000)}{}${'}}'.repeat(5000)}`),

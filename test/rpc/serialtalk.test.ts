@@ -117,6 +117,7 @@ describe('repr', () => {
       fc.string({ unit: 'binary' }),
       fc.uint8Array(),
       fc.integer(),
+      fc.double({ noNaN: true, noDefaultInfinity: true }),
       fc.boolean(),
       fc.constant(null),
     ];

@@ -4,7 +4,7 @@ import { CallError } from '../errors';
 import type { Value } from '../model';
 import { CODECS, type FieldCodec } from './protobuf';
 
-export const MAX_FIELDS = 4096;
+const MAX_FIELDS = 4096;
 
 export interface ProtoField {
   /** Dotted, where messages nest. */

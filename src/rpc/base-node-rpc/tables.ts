@@ -1,5 +1,6 @@
 import type { ProjectFile, ProtocolOptions } from '../protocol';
-import type { CommandTable } from './commands';
+import { typeName } from '../signature';
+import type { CommandTable, WireType } from './commands';
 import { isTableFile, readTableFile } from './table-files';
 
 export const PROJECT_FILE =
@@ -96,8 +97,6 @@ function withOtherHalf(
   headers: CommandTable[],
   all: CommandTable[],
 ): CommandTable {
-  const outline = ({ commands }: CommandTable): string =>
-    commands.map(({ code, name, args }) => `${code} ${name} ${args.length}`.toLowerCase()).join();
   const isTwin = (other: CommandTable): boolean => outline(other) === outline(table);
   const proxy = table.nameIsGuess ? table : all.find((it) => it.nameIsGuess && isTwin(it));
   const header = table.nameIsGuess ? headers.find(isTwin) : table;
@@ -111,4 +110,14 @@ function withOtherHalf(
       name: proxy.commands[index]?.name ?? it.name,
     })),
   };
+}
+
+/** What both files say of a table. In `node.py` a `bool` is a `uint8`. */
+function outline({ commands }: CommandTable): string {
+  const spell = (type?: WireType): string =>
+    type ? `${typeName(type.scalar).replace('bool', 'uint8')}${type.isArray ? '[]' : ''}` : '';
+  const lines = commands.map(({ code, name, args, returns }) =>
+    [code, name.toLowerCase(), spell(returns), ...args.map(({ type }) => spell(type))].join(' '),
+  );
+  return lines.join();
 }

@@ -1,7 +1,7 @@
 import { CallError } from '../errors';
 import { decodeText } from '../scalars';
 
-export const MAX_DESCRIPTOR_BYTES = 1024 * 1024;
+const MAX_DESCRIPTOR_BYTES = 1024 * 1024;
 
 /** A node's build configuration. Nothing in it can be trusted to have the right shape. */
 export type Descriptor = Record<string, unknown>;

@@ -4,9 +4,10 @@ import type { Exchange } from '../exchange';
 import type { Member, Method, Value, Variable } from '../model';
 import type { Client, Link, Protocol } from '../protocol';
 import { sameShape } from '../signature';
+import { askDescriptor } from './ask-descriptor';
 import { readEntries, type Entry } from './members';
 import { CerebrumNode } from './node';
-import { askDescriptor, findNodes, formatMac, type FoundNode } from './search';
+import { findNodes, formatMac, type FoundNode } from './search';
 
 export const cerebrum: Protocol = {
   id: 'cerebrum',

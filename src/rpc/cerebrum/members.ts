@@ -6,7 +6,7 @@ import { Struct } from '../struct';
 import { isTable, type Descriptor } from './descriptor';
 
 /** Over all of a descriptor's formats. `1000B` counts as a thousand. */
-export const MAX_VALUES = 500_000;
+const MAX_VALUES = 500_000;
 
 const CONTAINERS = ['members', 'properties', 'functions'];
 

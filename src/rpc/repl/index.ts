@@ -1,11 +1,12 @@
 import { StringDecoder } from 'node:string_decoder';
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
-import { enterRawRepl, INTERRUPT, LEAVE, RAW_BANNER, submit, END } from './raw-repl';
+import { END, enterRawRepl, findBanner, INTERRUPT, LEAVE, PROMPT, submit } from './raw-repl';
 
-export const MAX_SOURCE_BYTES = 1024 * 1024;
+const MAX_SOURCE_BYTES = 1024 * 1024;
 const MAX_TRACEBACK_BYTES = 64 * 1024;
-const PROMPT = Buffer.from('>>> ');
+const USUAL_PROMPT = Buffer.from('>>> ');
+const LINE_END = /\r{1,2}\n/g;
 const PROMPT_WAIT_MS = 500;
 
 /**
@@ -25,7 +26,7 @@ export async function runOnConsole(
     await submit(exchange, code);
     traceback = await follow(exchange, onOutput);
   } catch (error) {
-    exchange.writeLast(Uint8Array.of(INTERRUPT, INTERRUPT, LEAVE));
+    exchange.writeLast(Uint8Array.of(INTERRUPT, LEAVE));
     throw error;
   }
   await leave(exchange);
@@ -65,7 +66,7 @@ async function follow(exchange: Exchange, onOutput: (text: string) => void): Pro
       output.end();
       exchange.passOn(held.subarray(ending.end));
       const traceback = held.toString('utf8', ending.traceback, ending.mark);
-      return traceback.replaceAll('\r\n', '\n').trim();
+      return traceback.replace(LINE_END, '\n').trim();
     }
     const open = firstOpenMark(held);
     const sure = held.length - open > MAX_TRACEBACK_BYTES ? held.length : open;
@@ -86,9 +87,9 @@ function firstOpenMark(held: Buffer): number {
 function findEnding(held: Buffer): { traceback: number; mark: number; end: number } | undefined {
   let previous = held.indexOf(END);
   for (let mark; previous >= 0 && (mark = held.indexOf(END, previous + 1)) >= 0; previous = mark) {
-    if (held[mark + 1] === 0x3e) return { traceback: previous + 1, mark, end: mark + 2 };
-    const banner = held.includes(END, mark + 1) ? -1 : held.indexOf(RAW_BANNER, mark);
-    if (banner >= 0) return { traceback: previous + 1, mark, end: banner + RAW_BANNER.length };
+    if (held[mark + 1] === PROMPT) return { traceback: previous + 1, mark, end: mark + 2 };
+    const banner = !held.includes(END, mark + 1) && findBanner(held.subarray(mark));
+    if (banner) return { traceback: previous + 1, mark, end: mark + banner.end };
   }
   return undefined;
 }
@@ -99,11 +100,11 @@ async function leave(exchange: Exchange): Promise<void> {
   const until = performance.now() + PROMPT_WAIT_MS;
   exchange.allow(PROMPT_WAIT_MS + exchange.timeoutMs);
   let heard = Buffer.of();
-  while (!heard.includes(PROMPT) && performance.now() < until) {
+  while (!heard.includes(USUAL_PROMPT) && performance.now() < until) {
     heard = Buffer.concat([heard, (await exchange.readSome(PROMPT_WAIT_MS)) ?? Buffer.of()]);
   }
-  const prompt = heard.indexOf(PROMPT);
-  exchange.passOn(prompt < 0 ? heard : heard.subarray(prompt + PROMPT.length));
+  const prompt = heard.indexOf(USUAL_PROMPT);
+  exchange.passOn(prompt < 0 ? heard : heard.subarray(prompt + USUAL_PROMPT.length));
 }
 
 /** Text with plain line ends, however its bytes are divided. */
@@ -114,8 +115,8 @@ class Output {
   constructor(private readonly deliver: (text: string) => void) {}
 
   write(bytes: Buffer): void {
-    const text = (this.held + this.decoder.write(bytes)).replaceAll('\r\n', '\n');
-    this.held = text.endsWith('\r') ? '\r' : '';
+    const text = (this.held + this.decoder.write(bytes)).replace(LINE_END, '\n');
+    this.held = /\r{0,2}$/.exec(text)?.[0] ?? '';
     if (text !== this.held) this.deliver(text.slice(0, text.length - this.held.length));
   }
 

@@ -5,8 +5,10 @@ const ENTER = 0x01;
 export const LEAVE = 0x02;
 export const INTERRUPT = 0x03;
 export const END = 0x04;
-export const RAW_BANNER = Buffer.from('raw REPL; CTRL-B to exit\r\n>');
+export const PROMPT = 0x3e;
 
+/** A terminal between the interpreter and the line doubles each CR. */
+const BANNER = /raw REPL; CTRL-B to exit\r*\n>/;
 const ASK_FOR_PASTE = Uint8Array.of(0x05, 0x41, 0x01);
 const MORE_ROOM = 0x01;
 const STOP_WAIT_MS = 100;
@@ -36,13 +38,18 @@ export async function submit(exchange: Exchange, code: Buffer): Promise<void> {
   const answer = (await exchange.read(2)).toString('latin1');
   if (answer === 'R\x01') return paste(exchange, code);
   // Firmware from before raw-paste takes the request's last byte as a wish to start over.
-  if (answer !== 'R\0') await exchange.readUntil(RAW_BANNER.subarray(2), MAX_SKIPPED_BYTES);
+  if (answer !== 'R\0') await exchange.readUntil(PROMPT, MAX_SKIPPED_BYTES);
   for (let sent = 0; sent < code.length; sent += PIECE_BYTES) {
     if (sent > 0) await exchange.pause(PIECE_PAUSE_MS);
     await exchange.write(code.subarray(sent, sent + PIECE_BYTES));
   }
   await exchange.write(Uint8Array.of(END));
   exchange.passOn(await exchange.readUntil(Buffer.from('OK'), MAX_SKIPPED_BYTES));
+}
+
+export function findBanner(bytes: Buffer): { start: number; end: number } | undefined {
+  const match = BANNER.exec(bytes.toString('latin1'));
+  return match ? { start: match.index, end: match.index + match[0].length } : undefined;
 }
 
 async function paste(exchange: Exchange, code: Buffer): Promise<void> {
@@ -73,8 +80,9 @@ async function skipToBanner(exchange: Exchange): Promise<boolean> {
   while (performance.now() < until && heard.length < MAX_SKIPPED_BYTES) {
     const chunk = await exchange.readSome(until - performance.now());
     heard = Buffer.concat([heard, chunk ?? Buffer.of()]);
-    if (!heard.includes(RAW_BANNER)) continue;
-    exchange.passOn(heard.subarray(0, heard.indexOf(RAW_BANNER)));
+    const banner = findBanner(heard);
+    if (!banner) continue;
+    exchange.passOn(heard.subarray(0, banner.start));
     // An earlier try may be answered too.
     await exchange.settle(PIECE_PAUSE_MS);
     return true;

@@ -22,10 +22,21 @@ export const FRAMING: Framing<Frame> = {
     if (name && !isName(name)) return 'none';
     if (bytes.length < length + 3) return 'incomplete';
     if (bytes[length + 2] !== CLOSE) return 'none';
+    if (endsWithFrame(bytes.subarray(0, length + 3))) return 'none';
     const payload = bytes.subarray(3 + nameLength, length + 2);
     return { frame: { name, payload }, length: length + 3 };
   },
 };
+
+/** Then a damaged length has reached over to the end of a later frame. */
+function endsWithFrame(bytes: Buffer): boolean {
+  for (let at = 0; (at = bytes.indexOf('><', at) + 1) > 0;) {
+    const [length = 0, nameLength = 0] = [bytes[at + 1], bytes[at + 2]];
+    const fits = at + length + 3 === bytes.length && nameLength < length;
+    if (fits && isName(bytes.toString('latin1', at + 3, at + 3 + nameLength))) return true;
+  }
+  return false;
+}
 
 /** The device counts a name's characters, not its bytes, and `<\0>` would end its loop. */
 export function isName(name: string): boolean {

@@ -16,7 +16,7 @@ import { encodeFrame, FRAMING, isName, type Frame } from './frames';
 import { answerCall } from './host-calls';
 import { decodePayload, encodeArguments, formatOf, type Dialect } from './payload';
 
-export const MAX_COMMANDS = 4096;
+const MAX_COMMANDS = 4096;
 /** How many of the device's calls may be with the host's handlers at once. */
 const MAX_OPEN_CALLS = 64;
 /** The device waits 1500 ms for an answer, and as long for the rest of a cut-off frame. */

@@ -32,6 +32,8 @@ function writeLiteral(value: Value): string {
   if (typeof value === 'number' && !Number.isFinite(value)) {
     throw new CallError('refused', `repr cannot carry ${value}: use a struct format such as f`);
   }
+  // Beyond this a number is a float, whose plain digits Python would read as an integer.
+  if (typeof value === 'number' && Math.abs(value) > 2 ** 53) return value.toExponential();
   if (typeof value !== 'object') return Object.is(value, -0) ? '-0.0' : String(value);
   if (value instanceof Uint8Array) {
     return `b${quote(Buffer.from(value).toString('latin1'), /[^ -~]|[\\']/g)}`;
