@@ -12,7 +12,14 @@ import {
   warnings,
 } from './replayed-device';
 import { BabblerDevice, erriezDevice } from './text-devices';
-import { itSurvivesFaults, logged, openReplay, replayOf, type TextRecording } from './text-faults';
+import {
+  expectToSurviveUnplugInDiscovery,
+  itSurvivesFaults,
+  logged,
+  openReplay,
+  replayOf,
+  type TextRecording,
+} from './text-faults';
 import { elapse, useVirtualTime } from './virtual-time';
 
 useVirtualTime();
@@ -110,6 +117,10 @@ describe('the handshake', () => {
       expect(await remote.describe('say')).toBe('repeat it');
       expect(await remote.call('move', [])).toBe('');
     },
+  );
+
+  it.each(['plain', 'json', 'xml'])('reports an unplug in the middle of that of %s', (name) =>
+    expectToSurviveUnplugInDiscovery(load(name), { protocol: babbler }),
   );
 
   it('warns where nothing names a command', async () => {

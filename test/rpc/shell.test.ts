@@ -18,7 +18,14 @@ import {
   warnings,
 } from './replayed-device';
 import { commanderDevice, commandHandlerDevice, erriezDevice, LineDevice } from './text-devices';
-import { itSurvivesFaults, logged, openReplay, replayOf, type TextRecording } from './text-faults';
+import {
+  expectToSurviveUnplugInDiscovery,
+  itSurvivesFaults,
+  logged,
+  openReplay,
+  replayOf,
+  type TextRecording,
+} from './text-faults';
 import { elapse, useVirtualTime } from './virtual-time';
 
 useVirtualTime();
@@ -139,6 +146,14 @@ describe('listings', () => {
     expect(await late.remote.call('say', ['hi'])).toBe('hi');
     expect(await logged(late)).toContain('ready');
   });
+
+  it.each([
+    ['echo-prompt', erriez],
+    ['v2.1', commander],
+    ['v3', commander],
+  ])('reports an unplug in the middle of that of %s', (name, protocol) =>
+    expectToSurviveUnplugInDiscovery(...load(protocol, name)),
+  );
 
   it('falls back on the source where help is unknown', async () => {
     const device = erriezDevice({ otherwise: (line) => `Unknown command: ${line}\r\n` });
@@ -272,7 +287,11 @@ describe('lines', () => {
     const { remote, device: host } = await discovered(device, erriez);
     const cancel = new AbortController();
     host.on('bytes', () => cancel.abort());
-    await expectFailure(remote.call('move', [1e15], { signal: cancel.signal }), 'cancelled', /cancelled/);
+    await expectFailure(
+      remote.call('move', [1e15], { signal: cancel.signal }),
+      'cancelled',
+      /cancelled/,
+    );
     expect(await remote.call('say', ['hi'])).toBe('hi');
     expect(device.ran).toEqual(['say hi']);
   });

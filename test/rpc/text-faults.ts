@@ -36,6 +36,20 @@ export async function openReplay(
   return { ...(await openFake(replay, options)), replay };
 }
 
+export async function expectToSurviveUnplugInDiscovery(
+  recording: TextRecording,
+  options: Partial<DeviceOptions>,
+): Promise<void> {
+  const { device, remote, line, replay } = await openReplay(recording, options);
+  replay.faults.push((answer) => {
+    setImmediate(() => line.unplug());
+    return answer.subarray(0, answer.length >> 1);
+  });
+  await expectFailure(remote.discover(), 'disconnected', /unplugged/);
+  await device.open();
+  expect((await remote.discover()).map(({ name }) => name)).toEqual(recording.methods);
+}
+
 const NOISE = Buffer.from('00f89e1c80fe0a86e0f8', 'hex');
 
 /** What every text protocol must survive. */
