@@ -121,6 +121,7 @@ describe('the command table', () => {
   test.each([
     ['{"commands": [{"name": "f", "code": 70000}]}', /f has no code/],
     ['{"commands": [{"name": "f", "code": 1, "returns": "long"}]}', /unknown type "long"/],
+    ['{"commands": [{"name": "", "code": 1}]}', /not a C name/],
     ['{"commands": [null]}', /list of objects/],
     ['{"commands": [], "pointerBytes": 3}', /2 or 4/],
     ['{"commands": [', /JSON/],

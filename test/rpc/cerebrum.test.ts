@@ -80,6 +80,14 @@ describe('the search for nodes', () => {
     const { remote, names } = await discovered(nodes);
     expect(names).toEqual(['node0.count', 'node1.count']);
     expect([await remote.get('node0.count'), await remote.get('node1.count')]).toEqual([1, 20]);
+
+    // One that is busy is waited for, and not searched for anew.
+    const finished = new Promise<Buffer>((resolve) => setTimeout(resolve, 700, Buffer.of(2)));
+    nodes.nodes[1]!.functions = { 1: () => finished };
+    await expectFailure(remote.get('node0.count', { timeoutMs: 20 }), 'timeout', /count/);
+    const progress: string[] = [];
+    expect(await remote.get('node1.count', { onProgress: (it) => progress.push(it) })).toBe(20);
+    expect(progress).toEqual([]);
   });
 
   test('starts over when an answer comes too late to count for its probe', async () => {

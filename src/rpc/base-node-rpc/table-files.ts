@@ -29,6 +29,7 @@ export function readTableFile({ path, text }: ProjectFile): CommandTable {
     if (table.commands.length === 0) throw new Fault('it has no commands');
     const names = new Set<string>();
     for (const { name, code } of table.commands) {
+      if (!/^\w+$/.test(name)) throw new Fault(`${JSON.stringify(name)} is not a C name`);
       if (names.has(name)) throw new Fault(`${name} occurs twice`);
       if (!(Number.isInteger(code) && code >= 0 && code <= 0xffff)) {
         throw new Fault(`${name} has no code from 0 to 65535`);

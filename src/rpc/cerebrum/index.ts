@@ -79,7 +79,11 @@ class CerebrumClient implements Client {
   /** A late reply comes ahead of the descriptor, whose end is a sure place to go on from. */
   private async getInStep(exchange: Exchange): Promise<void> {
     const node = this.lastAsked ?? this.nodes[0];
-    const answer = node && (await askDescriptor(exchange, node.address));
+    // A full search is slow, so a node among several is given time to finish what it was doing.
+    const until = performance.now() + (this.nodes.length > 1 ? exchange.timeoutMs : 0);
+    let answer;
+    do answer = node && (await askDescriptor(exchange, node.address));
+    while (typeof answer === 'string' && performance.now() < until);
     this.inStep =
       typeof answer === 'object' && isDeepStrictEqual(answer.descriptor, node?.descriptor);
     if (this.inStep) return;

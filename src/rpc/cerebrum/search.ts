@@ -30,16 +30,24 @@ export async function findNodes(exchange: Exchange, all: boolean): Promise<Found
     for (const waitMs of PROBE_WAITS_MS) {
       const nodes = await findAllNodes(exchange, waitMs);
       if (nodes?.length) return nodes;
-      muddled ||= !nodes;
+      if (nodes) continue;
+      muddled = true;
+      // Slow nodes may still be answering earlier requests.
+      await exchange.settle(SHORT_WAY_WAIT_MS).catch((error: CallError) => {
+        throw error.kind === 'timeout' ? nonsense(exchange) : error;
+      });
     }
-    if (muddled)
-      throw exchange.garbled('the answers make no sense in Cerebrum; check the baud rate');
+    if (muddled) throw nonsense(exchange);
   }
   throw new CallError('timeout', `${exchange.subject}: timed out, as no Cerebrum node answers`);
 }
 
 export function formatMac(mac: bigint): string {
   return mac.toString(16).padStart(16, '0');
+}
+
+function nonsense(exchange: Exchange): CallError {
+  return exchange.garbled('the answers make no sense in Cerebrum; check the baud rate');
 }
 
 async function findOnlyNode(exchange: Exchange): Promise<FoundNode | 'none' | 'several'> {
