@@ -13,9 +13,10 @@ import { SetupError } from './run.mjs';
  * @param {string} options.profile The folder for its settings, state and extensions.
  * @param {string} [options.vsix] An extension to install first.
  * @param {string | false} options.password Only tests may go without one.
+ * @param {boolean} [options.askForTrust] Default: every folder is trusted.
  * @returns {Promise<{ url: string, stopped: Promise<unknown>, stop(): Promise<void> }>}
  */
-export async function startCodeServer({ profile, vsix, password }) {
+export async function startCodeServer({ profile, vsix, password, askForTrust = false }) {
   const config = join(profile, 'config.yaml');
   const access = password === false ? { auth: 'none' } : { auth: 'password', password };
   mkdirSync(profile, { recursive: true });
@@ -26,7 +27,8 @@ export async function startCodeServer({ profile, vsix, password }) {
     ...['--config', config],
     ...['--user-data-dir', join(profile, 'data')],
     ...['--extensions-dir', join(profile, 'extensions')],
-    ...['--disable-telemetry', '--disable-update-check', '--disable-workspace-trust'],
+    ...['--disable-telemetry', '--disable-update-check'],
+    ...(askForTrust ? [] : ['--disable-workspace-trust']),
     ...['--disable-proxy', '--disable-getting-started-override'],
   ];
   const env = environment();

@@ -41,6 +41,7 @@ export const FOR_TESTS = {
   'qemu-system-arm': program('qemu-system-arm'),
   'firmware-microbit-micropython': path('/usr/share/firmware-microbit-micropython'),
   socat: program('socat'),
+  cmake: program('cmake'),
   'xz-utils': program('xz'),
   chromium: program(...CHROMIUM_NAMES),
 };

@@ -4,6 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { cserHash } from '../../src/log/cser/descriptors';
 import { formatId } from '../../src/log/descriptor';
 import { startEditor, type Editor } from '../support/editor';
+import { pictureFailures } from '../support/editor-suite';
 import { GREENHOUSE } from '../support/greenhouse';
 import { simulatedBoard, type SimulatedBoard } from '../support/pty';
 import { until } from '../support/until';
@@ -25,6 +26,8 @@ async function build(): Promise<string> {
   await editor.page.getByText('Terminal will be reused by tasks').waitFor();
   return elf;
 }
+
+pictureFailures(() => editor);
 
 beforeAll(async () => {
   editor = await startEditor(GREENHOUSE);
@@ -106,7 +109,6 @@ test('the catalogue and the port settings outlive the window and the source', as
   await editor.reload();
   await editor.command('Serial Lens: Connect device');
   await expect.poll(() => editor.quickPickRow(board.path).innerText()).toContain('115200 8N1');
-  await editor.screenshot('connect');
   const count = () => log().split('the vent is shut').length;
   const before = count();
   await editor.pick(board.path);

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { chromium, type Page } from 'playwright-core';
 import { startCodeServer } from '../../scripts/setup/code-server.mjs';
-import { findProgram } from '../../scripts/setup/run.mjs';
+import { findProgram, ROOT } from '../../scripts/setup/run.mjs';
 import { CHROMIUM_NAMES } from '../../scripts/setup/system-packages.mjs';
 
 export interface WorkspaceOptions {
@@ -18,6 +18,10 @@ export interface LaunchOptions extends WorkspaceOptions {
   settings?: Record<string, unknown>;
   viewport?: { width: number; height: number };
   vsix?: string;
+  /** Opens the workspace in restricted mode. */
+  untrusted?: boolean;
+  /** Also runs the extension in `probe/`, which reports on the extension host. */
+  probe?: boolean;
 }
 
 export interface Launched {
@@ -49,6 +53,9 @@ const QUIET_SETTINGS = {
   'json.schemaDownload.enable': false,
   'npm.fetchOnlinePackageInfo': false,
   'remote.autoForwardPorts': false,
+  'security.workspace.trust.startupPrompt': 'never',
+  'window.dialogStyle': 'custom',
+  'editor.stickyScroll.enabled': false,
   'telemetry.telemetryLevel': 'off',
   'terminal.integrated.gpuAcceleration': 'off',
 };
@@ -82,7 +89,12 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
   writeFile(join(userData, 'User/settings.json'), JSON.stringify(settings));
 
   const [server, browser] = await Promise.all([
-    startCodeServer({ profile, vsix: options.vsix, password: false }),
+    startCodeServer({
+      profile,
+      vsix: options.vsix,
+      password: false,
+      askForTrust: options.untrusted,
+    }),
     chromium.launch({
       executablePath,
       // Covers what routes do not see: workers, sockets and the browser's own requests.
@@ -93,7 +105,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     viewport: options.viewport ?? { width: 1280, height: 800 },
     permissions: ['clipboard-read', 'clipboard-write'],
   });
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(Number(process.env.PATIENCE ?? 60_000));
   await context.route(
     ({ origin }) => origin !== server.url,
     (route) => route.abort(),
@@ -101,6 +113,10 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
 
   const url = new URL(server.url);
   url.searchParams.set('folder', workspace);
+  if (options.probe) {
+    const probe = `vscode-remote://${url.host}${join(ROOT, 'test/support/probe')}`;
+    url.searchParams.set('payload', JSON.stringify([['extensionDevelopmentPath', probe]]));
+  }
   const close = async (): Promise<void> => {
     await browser.close();
     await server.stop();

@@ -128,6 +128,18 @@ export class Editor {
     await this.page.mouse.move(x, y, { steps: 2 });
   }
 
+  codeLens(text: string | RegExp): Locator {
+    return this.page.locator('.codelens-decoration a:visible', { hasText: text });
+  }
+
+  /** Answers the editor's own file dialog with a path in the workspace. */
+  async chooseFile(title: string | RegExp, path: string): Promise<void> {
+    await this.page.locator('.quick-input-title', { hasText: title }).waitFor();
+    await this.page.locator('.quick-input-list .monaco-list-row:visible').first().waitFor();
+    await this.quickInput().fill(join(this.workspace, path));
+    await this.quickInput().press('Enter');
+  }
+
   /** The texts that decorations put at the ends of lines. */
   async inlineNotes(): Promise<string> {
     const notes = await this.page
@@ -220,7 +232,7 @@ export class Editor {
    * environment, one that is for the `docs` also replaces `docs/images/NAME.png`.
    */
   async screenshot(name: string, options: { of?: Locator; docs?: boolean } = {}): Promise<void> {
-    const image = await (options.of ?? this.page).screenshot();
+    const image = await (options.of ?? this.page).screenshot({ animations: 'disabled' });
     writeFile(join(ROOT, 'test-results', `${name}.png`), image);
     if (options.docs && process.env.UPDATE_SCREENSHOTS) {
       writeFile(join(ROOT, 'docs/images', `${name}.png`), image);

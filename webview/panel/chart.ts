@@ -53,7 +53,7 @@ export class Chart {
   }
 
   private create(shown: boolean[]): uPlot {
-    const lines = { stroke: themeValue('editorWidget-border') || '#8884', width: 1 };
+    const lines = { stroke: '#8883', width: 1 };
     const axis = {
       stroke: themeValue('descriptionForeground'),
       font: `11px ${themeValue('font-family')}`,

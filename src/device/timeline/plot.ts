@@ -21,6 +21,11 @@ export class Plot {
     for (const row of earlier) collect([series], row);
   }
 
+  /** Keeps the series, without their points. */
+  clear(): void {
+    for (const [key, { source }] of this.series) this.series.set(key, new Series(source));
+  }
+
   addRow(row: Row): void {
     if (this.series.size > 0) collect(this.series.values(), row);
   }

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { DEMO_ADDRESS } from '../../transport/address';
 import { addCommand, showingFailure } from '../commands';
 import type { Services } from '../services';
-import { settings } from '../settings';
+import { onDidChangeSetting, settings } from '../settings';
 import { connect, profileFrom } from './connect';
 import { pickConnection, pickDevice } from './pickers';
 import { editPortSettings } from './port-settings';
@@ -32,14 +32,21 @@ export function registerConnection(services: Services): Recordings {
   addCommand(services, 'saveProfile', () => saveProfile(devices.current()));
   addCommand(services, 'resetBoard', () => devices.current().resetBoard());
 
-  // A workspace's settings are its author's words, which may not be the user's.
+  const started = new Set<string>();
   const autoConnect = (): void => {
+    // An untrusted workspace's settings are its author's words, not the user's.
+    if (!vscode.workspace.isTrusted) return;
     for (const [name, profile] of Object.entries(settings().profiles)) {
-      if (!profile?.autoConnect) continue;
+      if (!profile?.autoConnect || started.has(name)) continue;
+      started.add(name);
       void showingFailure(() => connect(services, recents, { ...profile, name }));
     }
   };
-  if (vscode.workspace.isTrusted) autoConnect();
-  else context.subscriptions.push(vscode.workspace.onDidGrantWorkspaceTrust(autoConnect));
+  autoConnect();
+  context.subscriptions.push(
+    vscode.workspace.onDidGrantWorkspaceTrust(autoConnect),
+    // The workspace's own profiles arrive only after its trust does.
+    onDidChangeSetting('profiles', autoConnect),
+  );
   return recordings;
 }

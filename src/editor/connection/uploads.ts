@@ -14,6 +14,8 @@ export function releaseForUploads(services: Services): void {
   const uploads = new Set<object>();
   /** Not those that the user released, which stay so. */
   const toResume = new Set<Board>();
+  /** The fixed parts of the commands of tasks that only their names show to be uploads. */
+  let uploadCommands: string[][] = [];
   const ports = (): Board[] => devices.all.filter(({ kind }) => kind === 'serial');
 
   function isUpload(text: string): boolean {
@@ -25,11 +27,29 @@ export function releaseForUploads(services: Services): void {
     }
   }
 
+  /**
+   * In a terminal that is used again, the editor may report a task only after its program has
+   * begun. The terminal announces the command in time, but not the task's name.
+   */
+  async function learnCommands(): Promise<void> {
+    if (ports().length === 0 || !vscode.workspace.isTrusted) return;
+    const tasks = await vscode.tasks.fetchTasks();
+    uploadCommands = tasks
+      .filter(({ name }) => isUpload(name))
+      .map((task) =>
+        taskCommandLine(task)
+          .split(/\$\{.*?\}|[\s'"]+/)
+          .filter(Boolean),
+      )
+      .filter((words) => words.length > 0);
+  }
+
   function began(upload: object, text: string): void {
     if (ports().length === 0) return;
     void showingFailure(() => {
       const released = text.includes(RELEASE_VARIABLE);
-      if (!released && !isUpload(text)) return;
+      const known = uploadCommands.some((words) => words.every((word) => text.includes(word)));
+      if (!released && !known && !isUpload(text)) return;
       uploads.add(upload);
       for (const board of ports()) {
         if (released || board.state.kind !== 'released') toResume.add(board);
@@ -53,7 +73,13 @@ export function releaseForUploads(services: Services): void {
     return '';
   });
 
+  const learn = (): Promise<unknown> => showingFailure(learnCommands);
   context.subscriptions.push(
+    devices.onDidAdd((board) => board.once('state', () => setImmediate(() => void learn()))),
+    vscode.workspace.onDidChangeConfiguration(
+      (event) =>
+        ['tasks', 'serialLens.uploadTasks'].some((it) => event.affectsConfiguration(it)) && learn(),
+    ),
     vscode.tasks.onDidStartTask(({ execution }) => {
       const { task } = execution;
       began(execution, `${task.name} ${taskCommandLine(task)}`);

@@ -2,8 +2,10 @@ import * as vscode from 'vscode';
 import { LEVELS } from '../../log/events';
 import { addCommand } from '../commands';
 import type { Services } from '../services';
+import { addFirmwareLibrary } from './add-library';
 
 export function registerFirmware(services: Services): void {
+  addCommand(services, 'addFirmwareLibrary', addFirmwareLibrary);
   addCommand(services, 'setLogLevel', async (given) => {
     const board = services.devices.current();
     if (!board.remote.offers('setLogLevel')) {

@@ -49,7 +49,8 @@ export function harvestBuildOutput({ context, messages }: Services): void {
     if (ours.length === 0) return;
     harvest(ours.map(({ message }) => `${message}\n`).join(''), taskTargets);
     // A collection with the matcher's owner is the one way to take its markers out of the view.
-    problems.set(uris.map((uri) => [uri, undefined]));
+    // Anything but clear() would make the editor stop telling us of that owner's markers.
+    problems.clear();
   }
 
   context.subscriptions.push(

@@ -14,6 +14,8 @@ export interface DocumentCall {
   range: vscode.Range;
   /** What it may be on the wire, the likeliest first. */
   descriptors: Descriptor[];
+  /** Another call in the file has the same id. */
+  hasTwin: boolean;
 }
 
 /** The log calls of open documents, as they stand now, matched with the catalogue. */
@@ -39,15 +41,27 @@ export class DocumentCalls {
       .all()
       .filter((it) => it.origin !== 'source' && fileName(it.file) === fileName(file))
       .reverse();
-    return findLogCalls({ text, encoding: 'utf8' }, LOG_MACROS).map((call) => ({
+    const calls = findLogCalls({ text, encoding: 'utf8' }, LOG_MACROS).map((call) => ({
       range: new vscode.Range(document.positionAt(call.start), document.positionAt(call.end)),
       descriptors: match(call, file, built),
     }));
+    const uses = new Map<number | undefined, number>();
+    for (const {
+      descriptors: [own],
+    } of calls)
+      uses.set(own?.id, (uses.get(own?.id) ?? 0) + 1);
+    return calls.map((call) => ({ ...call, hasTwin: uses.get(call.descriptors[0]?.id) !== 1 }));
   }
 }
 
-export function hitOf({ descriptors }: DocumentCall, hits: Hits): Hit | undefined {
-  return descriptors.map(({ id, text }) => hits.get(id) ?? hits.get(text)).find(Boolean);
+/** Of calls with the same text, each takes only the messages that name its own place. */
+export function hitOf({ descriptors, hasTwin }: DocumentCall, hits: Hits): Hit | undefined {
+  const [own] = descriptors;
+  const heard = descriptors.map(({ id, text }) => hits.get(id) ?? hits.get(text)).find(Boolean);
+  const here = heard?.filter(
+    ({ last: { file } }) => !file || fileName(file) === fileName(own?.file ?? ''),
+  );
+  return hasTwin ? here?.find(({ last }) => last.line === own?.line) : here?.at(-1);
 }
 
 /** By text, since lines move while a file is edited; by line where macros hide the text. */

@@ -77,5 +77,10 @@ export function provideCodeLenses(
 }
 
 function command(title: string, name: string, ...args: unknown[]): vscode.Command {
-  return { title, command: `serialLens.${name}`, arguments: args };
+  // The editor drops an ordinary space after an icon.
+  return {
+    title: title.replace(/^(\$\(\S+\)) /, '$1\u00a0'),
+    command: `serialLens.${name}`,
+    arguments: args,
+  };
 }

@@ -31,7 +31,10 @@ export function registerPanel(services: Services): Panel {
     const text = typed === undefined ? given : `${typed}\n`;
     if (typeof text === 'string') await board.send(Buffer.from(text));
   });
-  addPanelCommand('clearPanel', ({ rows }) => rows.clear());
+  addPanelCommand('clearPanel', ({ board, rows }) => {
+    rows.clear();
+    board.timeline.plot.clear();
+  });
   addPanelCommand('copyRows', copyRows);
   addPanelCommand('exportRows', exportRows);
   addPanelCommand('exportPlot', exportPlot);

@@ -1,0 +1,145 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { commanderDevice } from '../rpc/text-devices';
+import { startEditor, type Editor } from '../support/editor';
+import { pictureFailures } from '../support/editor-suite';
+import { makeScratchFolder } from '../support/editor-launch';
+import { ptyDevice, type PtyDevice } from '../support/pty';
+import { serveOnTcp } from '../support/replay';
+import { until } from '../support/until';
+import { member, openPanel, openSidebar, resultOf, row } from '../support/views';
+
+const folder = makeScratchFolder();
+let editor: Editor;
+let bench: PtyDevice;
+
+const log = () => editor.outputChannel('Serial Lens: Bench');
+const isTaken = (path: string) => spawnSync('flock', ['-n', path, 'true']).status === 1;
+const stty = (path: string) => String(spawnSync('stty', ['-a', '-F', path]).stdout);
+
+pictureFailures(() => editor);
+
+beforeAll(async () => {
+  bench = await ptyDevice(undefined, join(folder, 'port'));
+  const profiles = { Bench: { address: bench.path, baudRate: 57600, autoConnect: true } };
+  editor = await startEditor({
+    untrusted: true,
+    files: {
+      '.vscode/settings.json': JSON.stringify({ 'serialLens.profiles': profiles }),
+      'platformio.ini': '[env:uno]\nmonitor_port = /dev/ttyMISSING\nmonitor_speed = 74880\n',
+    },
+  });
+});
+
+afterAll(async () => {
+  await editor?.close();
+  await bench?.close();
+  rmSync(folder, { recursive: true });
+});
+
+test('a profile connects by itself only once the workspace is trusted', async () => {
+  await editor.statusBarItem('Serial Lens').click();
+  await editor.quickPickRow('Demo board').waitFor();
+  expect(await editor.quickPickRow('Bench').count()).toBe(0);
+  await editor.page.keyboard.press('Escape');
+  expect(isTaken(bench.path)).toBe(false);
+
+  await editor.command('Workspaces: Manage Workspace Trust');
+  await editor.page
+    .locator('.workspace-trust-editor')
+    .getByRole('button', { name: /^Trust\b/ })
+    .first()
+    .click();
+  await editor.statusBarItem('Bench: 57600 8N1').waitFor();
+  expect(isTaken(bench.path)).toBe(true);
+  await editor.command('View: Close All Editors');
+});
+
+test('unplugging is marked, and the device is taken again when it is back', async () => {
+  await bench.close();
+  await editor.statusBarItem('waiting to reconnect').waitFor();
+  await editor.screenshot('unplugged');
+  bench = await ptyDevice(undefined, bench.path);
+  await expect.poll(log).toMatch(/Waiting to reconnect\n.*Reconnected/);
+  await bench.write('back\n');
+  await expect.poll(log).toContain('back');
+});
+
+test('port settings change from the status bar, and are saved as a profile', async () => {
+  await editor.statusBarItem('Bench').click();
+  await editor.pick('Change port settings');
+  await editor.pick('Stop bits');
+  await editor.pick(/^2$/);
+  await editor.statusBarItem('57600 8N2').waitFor();
+  await editor.command('Serial Lens: Change port settings');
+  await editor.pick('Baud rate');
+  await editor.answer('Choose a baud rate', '1200');
+  await editor.statusBarItem('1200 8N2').waitFor();
+  expect(stty(bench.path)).toMatch(/speed 1200 baud[^]* cstopb/);
+
+  await editor.command('Serial Lens: Save connection as profile');
+  await editor.answer('Name of the profile', 'Slow');
+  const profiles = () =>
+    JSON.parse(editor.readFile('.vscode/settings.json'))['serialLens.profiles'];
+  await expect.poll(profiles).toMatchObject({
+    Bench: { baudRate: 57600 },
+    Slow: { address: bench.path, baudRate: 1200, stopBits: 2 },
+  });
+});
+
+test("the project's port and baud rate are proposed, and a missing port is explained", async () => {
+  await editor.command('Serial Lens: Connect device');
+  await expect
+    .poll(() => editor.quickPickRow('/dev/ttyMISSING').innerText())
+    .toContain('platformio.ini');
+  await editor.screenshot('connect');
+  await editor.pick('/dev/ttyMISSING');
+  await expect
+    .poll(() => editor.quickPickRow('74880').innerText())
+    .toContain('from platformio.ini');
+  await editor.page.keyboard.press('Enter');
+  await editor.notification('/dev/ttyMISSING does not exist. Plug the board in').waitFor();
+  await editor.statusBarItem('Bench').waitFor();
+});
+
+test('a busy port is explained', async () => {
+  const other = await ptyDevice();
+  const holder = spawn('flock', ['-F', other.path, 'sleep', '100']);
+  onTestFinished(async () => {
+    holder.kill();
+    await other.close();
+  });
+  await until('the port to be held', () => isTaken(other.path));
+  await editor.connect(other.path, 9600);
+  await editor.notification('is busy: another program has it open').waitFor();
+  await editor.command('Notifications: Clear All Notifications');
+});
+
+test('a second device is probed on request, and its commands complete in the send box', async () => {
+  const shell = commanderDevice(3);
+  const served = await serveOnTcp(shell);
+  onTestFinished(() => served.close());
+  const sidebar = await openSidebar(editor);
+  await editor.connect(served.address);
+  await editor.statusBarItem('+1').waitFor();
+  expect(shell.heard).toBe('');
+  await sidebar.getByRole('button', { name: 'Discover methods' }).last().click();
+  const say = member(sidebar, 'say');
+  await say.locator('.row').click();
+  expect(shell.ran).toEqual([]);
+  await say.getByRole('textbox').fill('one two');
+  await say.getByRole('textbox').press('Enter');
+  await expect.poll(() => resultOf(say)).toBe('one two');
+
+  const panel = await openPanel(editor);
+  const box = panel.getByRole('textbox', { name: 'Text to send' });
+  await panel.getByLabel('Line ending').selectOption({ label: 'CR' });
+  await box.fill('mo');
+  await box.press('Tab');
+  await box.pressSequentially(' 5\n');
+  await expect.poll(() => shell.ran).toEqual(['say one two', 'move 5']);
+  await row(panel, '$:').waitFor();
+  await editor.screenshot('two-devices');
+});
