@@ -53,8 +53,8 @@ void setMode(const char *name) {
   if (strcmp(name, "off") == 0) mode = Mode::off;
   else if (strcmp(name, "heat") == 0) mode = Mode::heat;
   else if (strcmp(name, "eco") == 0) mode = Mode::eco;
-  else return LENS_FAIL("the modes are off, heat and eco");
-  LENS_INFO("mode is now %s", name);
+  else LENS_FAIL("the modes are off, heat and eco");
+  LENS_INFO("asked for the mode %s", name);
 }
 LENS_EXPORT(setMode, "Choose how to heat. @name: off, heat, or eco for 3 °C less.");
 

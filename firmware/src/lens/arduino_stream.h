@@ -61,11 +61,17 @@ inline void timestamps() {
 class Shell {
 public:
   void begin(Stream &stream) {
-    lens_shell_attach(&shell_, detail::read_stream, detail::write_stream, &stream);
+    lens_shell_attach(&shell_, detail::read_stream, write, &stream);
   }
   void poll() { lens_shell_poll(&shell_); }
 
 private:
+  /* A stream waits by itself, and fails only when nobody listens. */
+  static bool write(void *stream, uint8_t byte) {
+    detail::write_stream(stream, byte);
+    return true;
+  }
+
   lens_shell shell_;
 };
 

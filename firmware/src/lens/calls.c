@@ -121,7 +121,7 @@ static uint8_t encode_report(lens_link *link, uint8_t index) {
   lens_put_byte_(&call, LENS_VALUE_);
   lens_put_byte_(&call, index);
   lens_run_(&call, lens_member_at_(index));
-  return call.status == LENS_OK_ ? (uint8_t)(call.out - packet) : 0;
+  return (uint8_t)(call.status == LENS_OK_ ? call.out - packet : 0);
 }
 
 static void subscribe(lens_call_ *call, lens_link *link, uint8_t index) {

@@ -34,7 +34,11 @@ typedef struct lens_member_ {
   static const char variable[] LENS_FLASH_ = kind name "\0" doc
 
 /* Makes the running call fail with this literal. The handler's result is then ignored. */
-#define LENS_FAIL(message) lens_fail_from_flash_(LENS_FLASH_TEXT_(message))
+#define LENS_FAIL(message)                                                                         \
+  do {                                                                                             \
+    static const char lens_message_[] LENS_FLASH_ = message;                                       \
+    lens_fail_from_flash_(lens_message_);                                                          \
+  } while (0)
 
 LENS_BEGIN_C_
 

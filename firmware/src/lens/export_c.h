@@ -109,8 +109,8 @@ static inline void lens_handle_scalar_(lens_call_ *call, uint8_t letter, uintptr
 /* m(n, type) for each type in brackets; `(void)` and `()` have none. */
 #define LENS_PARAMETERS_(m, list) LENS_PARAMETERS_NOW_(m, LENS_UNWRAP_ list)
 #define LENS_PARAMETERS_NOW_(m, ...)                                                               \
-  LENS_SECOND_(LENS_JOIN_(LENS_NONE_IF_, LENS_FIRST_(__VA_ARGS__, ~)), LENS_EACH_, ~)              \
-  (m, ~, __VA_ARGS__)
+  LENS_SECOND_(LENS_NONE_(__VA_ARGS__, ~), LENS_EACH_, ~)(m, ~, __VA_ARGS__)
+#define LENS_NONE_(first, ...) LENS_NONE_IF_##first
 #define LENS_NONE_IF_ ~, LENS_NOTHING_
 #define LENS_NONE_IF_void ~, LENS_NOTHING_
 #define LENS_NOTHING_(...)

@@ -141,12 +141,12 @@ template <class Object, class M, M method, class R, class... A> struct Bound {
 
 template <class M, M method, class Object, class Class, class R, class... A>
 ObjectTarget bound(Object &object, R (Class::*)(A...)) {
-  return {Bound<Object, M, method, R, A...>::handle, &object};
+  return {Bound<Class, M, method, R, A...>::handle, static_cast<Class *>(&object)};
 }
 
 template <class M, M method, class Object, class Class, class R, class... A>
 ObjectTarget bound(Object &object, R (Class::*)(A...) const) {
-  return {Bound<Object, M, method, R, A...>::handle, &object};
+  return {Bound<Class, M, method, R, A...>::handle, static_cast<const Class *>(&object)};
 }
 
 template <class T, size_t N> void handle_rolling(lens_call_ *call, const lens_member_ *member) {

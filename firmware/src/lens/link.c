@@ -50,7 +50,7 @@ static void build_frame(lens_link *link) {
   uint8_t *const body = link->frame + 1;
   uint8_t *at = link->frame;
   *at++ = LENS_START_;
-  *at++ = header | (size & LENS_LENGTH_BITS_);
+  *at++ = (uint8_t)(header | (size & LENS_LENGTH_BITS_));
   *at++ = link->sequence++;
   const uint8_t *from = link->packet;
   for (uint8_t left = size; left; left--) *at++ = *from++;

@@ -91,7 +91,7 @@ const uint8_t *lens_oldest_message_(void) {
     at[0] = sizeof dropped;
     at[1] = LENS_KIND_DROPPED_;
     put_u32(at + PREFIX, dropped);
-    head = (ring_index)(head + PREFIX + sizeof dropped);
+    head = (ring_index)(head + (ring_index)(PREFIX + sizeof dropped));
     dropped = 0;
   }
   const uint8_t *oldest = NULL;
@@ -105,7 +105,7 @@ const uint8_t *lens_oldest_message_(void) {
 
 void lens_release_message_(void) {
   const lens_lock_state_ state = lens_lock_();
-  tail = (ring_index)(tail + PREFIX + ring[tail]);
+  tail = (ring_index)(tail + (ring_index)(PREFIX + ring[tail]));
   lens_unlock_(state);
 }
 

@@ -89,7 +89,8 @@ inline const char *lens_as_printed_(lens_block_) { return ""; }
 /* Widens small integers, and turns an array into a pointer. */
 #define LENS_PROMOTED_(x) (1 ? (x) : (x))
 #define LENS_TYPE_OF_(x) __typeof__(LENS_PROMOTED_(x))
-#define LENS_POINTER_CLASS_ 5
+#define LENS_IS_POINTER_(x)                                                                        \
+  (__builtin_classify_type(LENS_IF_(LENS_IS_(x, float), 0, x)) == __builtin_classify_type(""))
 #define LENS_FOR_TYPE_(action, x)                                                                  \
   LENS_IF_(LENS_IS_(x, int), lens_##action##_int_,                                                 \
   LENS_IF_(LENS_IS_(x, long), lens_##action##_long_,                                               \
@@ -101,7 +102,7 @@ inline const char *lens_as_printed_(lens_block_) { return ""; }
   LENS_IF_(LENS_IS_(x, long double), lens_##action##_ldouble_,                                     \
   LENS_IF_(LENS_IS_(x, lens_block_), lens_##action##_block_,                                       \
   LENS_IF_(LENS_IS_TEXT_(x), lens_##action##_text_,                                                \
-  LENS_IF_(__builtin_classify_type(x) == LENS_POINTER_CLASS_, lens_##action##_pointer_,            \
+  LENS_IF_(LENS_IS_POINTER_(x), lens_##action##_pointer_,                                          \
            lens_##action##_llong_)))))))))))
 
 #endif

@@ -13,8 +13,7 @@ typedef struct {
   uint16_t length;
   uint8_t previous;
   uint8_t escape;
-  /* The port took nothing for too long, so the rest of this answer is given up. */
-  bool is_stuck;
+  bool polling;
   char line[LENS_SHELL_LINE + 1];
 } lens_shell;
 

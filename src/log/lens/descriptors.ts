@@ -36,7 +36,7 @@ export function describeCall(call: LogCall, file: string): LensDescriptor[] {
   const level = LEVELS[MACROS.indexOf(call.macro)] as Level;
   const { line } = call;
   // A call inside a macro gets the line at which that macro is used.
-  const endLine = call.args[0]?.[0]?.directive ? 0 : call.endLine;
+  const endLine = call.inMacro ? 0 : call.endLine;
   return describe(level, expansions(call.format), { file, line, endLine, origin: 'source' });
 }
 
