@@ -13,6 +13,9 @@ const TEXT = 'temp=-12 hum=55 adc=1023';
 const FORMAT = '"temp=%d hum=%u adc=%d"';
 const VALUES = 'volatile int temp = -12, adc = 1023;\nvolatile unsigned hum = 55;';
 const LOG = `LENS_INFO(${FORMAT}, temp, hum, adc);`;
+/** Without them the compiler would inline the library into its only call, which real firmware lacks. */
+const OTHER_LOGS = `LENS_WARN("%d", temp); LENS_WARN("%u %d", hum, adc); LENS_ERROR("%u", hum);
+  LENS_DEBUG("%d %d %u", adc, temp, hum); lens::poll();`;
 /** The register GPIOR0: the sketch writes to it where a measurement starts and ends. */
 const MARK = 0x3e;
 
@@ -83,7 +86,7 @@ async function measure(
   const steps = ['', ...statements].map((it) => `cli(); ${mark} ${it} ${mark} sei();`);
   const { elf } = await sketch(`${VALUES}
     void setup() { Serial.begin(115200); ${setUp} Serial.flush(); ${steps.join('\n')} }
-    void loop() {}`);
+    void loop() { if (!adc) { ${OTHER_LOGS} } }`);
   const uno = new Uno(await loadImage(elf));
   const marks: number[] = [];
   uno.cpu.writeHooks[MARK] = () => void marks.push(uno.cycles);
@@ -110,7 +113,8 @@ async function unoSizeRows(): Promise<Row[]> {
   };
   const empty = await sized('', '', '');
   const linked = ['lens::begin(Serial);', `${LOG} lens::poll();`] as const;
-  const logs = above(empty, await sized(VALUES, ...linked));
+  const logs = above(empty, await sized(VALUES, 'lens::beginLogs(Serial);', linked[1]));
+  const listening = above(empty, await sized(VALUES, ...linked));
   const all = above(empty, await sized(VALUES + EXPORTS, ...linked));
   const shell = above(
     empty,
@@ -119,12 +123,13 @@ async function unoSizeRows(): Promise<Row[]> {
   const baseline = `above an empty sketch with Serial: ${spell(empty)}`;
   return [
     {
-      work: 'logging alone on the Uno',
+      work: 'logging alone on the Uno, with lens::beginLogs',
       measured: spell(logs),
       baseline,
       target: 'at most 1.5 KB of flash',
       holds: logs.flash <= 1536,
     },
+    { work: 'the same with lens::begin, which also listens', measured: spell(listening), baseline },
     {
       work: 'logs, five methods and two variables on the Uno',
       measured: spell(all),
@@ -149,12 +154,13 @@ async function cortexSizeRows(): Promise<Row[]> {
     });
     return sizeOf('arm-none-eabi-size', build);
   };
-  const body = `lens_attach(&link, [](void *) -> int { return PORT; },
+  const body = (attach: string): string => `${attach},
       [](void *, uint8_t byte) { PORT = byte; return true; }, nullptr);
     for (;;) { ${LOG} lens_poll(PORT); }`;
   const empty = await sized('', 'for (;;) PORT = PORT;');
-  const logs = above(empty, await sized(VALUES, body));
-  const all = above(empty, await sized(VALUES + EXPORTS, body));
+  const logs = above(empty, await sized(VALUES, body('lens_attach_logs(&link')));
+  const listening = body('lens_attach(&link, [](void *) -> int { return PORT; }');
+  const all = above(empty, await sized(VALUES + EXPORTS, listening));
   return [
     { work: 'logging alone on a Cortex-M0', measured: spell(logs) },
     { work: 'logs, five methods and two variables on a Cortex-M0', measured: spell(all) },

@@ -8,6 +8,7 @@ add_library(serial_lens STATIC
   src/lens/calls.c
   src/lens/link.c
   src/lens/log.c
+  src/lens/requests.c
   src/lens/shell.c
   src/lens/shell_parse.c
   src/lens/shell_print.c)

@@ -18,7 +18,7 @@
 
 /* The most bytes that one call's arguments, or its result, may take. */
 #ifndef LENS_VALUE_BUFFER
-#define LENS_VALUE_BUFFER LENS_DEFAULT_(40, 256)
+#define LENS_VALUE_BUFFER LENS_DEFAULT_(32, 256)
 #endif
 
 /* Calls in flight on a link: 1, 2, 4 or 8. Each keeps its result, in case the host asks again. */

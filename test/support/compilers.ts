@@ -34,6 +34,7 @@ export const UNO = ['-mmcu=atmega328p', '-DF_CPU=16000000L'];
 
 const BUILDS = resolve('build/test-firmware');
 const CORE = join(ARDUINO_AVR, 'cores/arduino');
+export const ARDUINO_INCLUDES = ['-I', CORE, '-I', join(ARDUINO_AVR, 'variants/standard')];
 const SOURCE = /\.(c|cpp|S|ino)$/;
 
 /** As in the core's platform.txt. Its WString.cpp needs DECIMAL_DIG, which gcc 5 hides from C++. */
@@ -42,7 +43,7 @@ const ARDUINO = {
     ...UNO,
     ...words('-g -Os -flto -ffunction-sections -fdata-sections -DDECIMAL_DIG=__DECIMAL_DIG__'),
     ...words('-DARDUINO=10819 -DARDUINO_AVR_UNO -DARDUINO_ARCH_AVR'),
-    ...['-I', CORE, '-I', join(ARDUINO_AVR, 'variants/standard')],
+    ...ARDUINO_INCLUDES,
   ],
   c: words('-std=gnu11 -fno-fat-lto-objects'),
   cpp: words('-std=gnu++11 -fpermissive -fno-exceptions -fno-threadsafe-statics'),
@@ -79,6 +80,17 @@ export function run(tool: string, args: string[], cwd?: string): Promise<string>
       if (error) fail(new Error(`${error.message}\n${stdout}`));
       else done(stdout + stderr);
     });
+  });
+}
+
+/** Runs a program on this input, and gives its output. Rejects if it fails, as under a sanitizer. */
+export function pipeThrough(program: string, args: string[], input: Uint8Array): Promise<Buffer> {
+  return new Promise((done, fail) => {
+    const options = { encoding: 'buffer', maxBuffer: 1 << 28 } as const;
+    const child = execFile(program, args, options, (error, stdout) =>
+      error ? fail(error) : done(stdout),
+    );
+    child.stdin?.on('error', () => {}).end(input);
   });
 }
 

@@ -24,12 +24,20 @@ class Link {
 public:
   void begin(Stream &stream) {
     lens_attach(&link_, detail::read_stream, detail::write_stream, &stream);
-    link_.has_room = has_room;
-    stream.flush();
-    has_room(&link_, 0);
+    pace(stream);
+  }
+  void beginLogs(Stream &stream) {
+    lens_attach_logs(&link_, detail::write_stream, &stream);
+    pace(stream);
   }
 
 private:
+  void pace(Stream &stream) {
+    stream.flush();
+    most_room_ = stream.availableForWrite();
+    link_.has_room = has_room;
+  }
+
   /* An empty buffer has to do, however small: many streams have none, and always say 0. */
   static bool has_room(lens_link *link, uint8_t size) {
     const int room = static_cast<Stream *>(link->context)->availableForWrite();
@@ -43,11 +51,20 @@ private:
   int most_room_;
 };
 
-/* Starts the usual, single link. */
-inline void begin(Stream &stream) {
+namespace detail {
+
+inline Link &usual_link() {
   static Link link;
-  link.begin(stream);
+  return link;
 }
+
+} // namespace detail
+
+/* Starts the usual, single link. */
+inline void begin(Stream &stream) { detail::usual_link().begin(stream); }
+
+/* The same for logs alone. It takes less flash and leaves the input to you, but answers nothing. */
+inline void beginLogs(Stream &stream) { detail::usual_link().beginLogs(stream); }
 
 /* Serves all links. Call it often, from loop(). */
 inline void poll() { lens_poll(millis()); }

@@ -115,7 +115,7 @@ static void describe(lens_call_ *call, const lens_member_ *member) {
 
 /* Encodes a report where the link's next frame has its payload. Gives its size, or 0. */
 static uint8_t encode_report(lens_link *link, uint8_t index) {
-  uint8_t *const packet = link->frame + 1 + LENS_FRAME_HEAD_;
+  uint8_t *const packet = lens_next_payload_(link);
   lens_call_ call;
   lens_begin_call_(&call, LENS_GET_, packet, LENS_FRAME_PAYLOAD_);
   lens_put_byte_(&call, LENS_VALUE_);
@@ -163,7 +163,8 @@ static uint8_t answer(lens_link *link, lens_reply_ *reply) {
 }
 
 /* Sends the variable that is most overdue. */
-static void report(lens_link *link, uint16_t now) {
+static void report(lens_link *link) {
+  const uint16_t now = link->idle_at;
   lens_subscription_ *due = NULL;
   uint16_t most_late = 0;
   for (uint8_t i = 0; i < LENS_SUBSCRIPTIONS; i++) {
@@ -177,9 +178,8 @@ static void report(lens_link *link, uint16_t now) {
   }
   if (!due) return;
   due->reported_at = now;
-  link->kind = LENS_KIND_TO_HOST_;
-  link->packet = link->frame + 1 + LENS_FRAME_HEAD_;
-  link->packet_left = encode_report(link, due->member);
+  const uint8_t size = encode_report(link, due->member);
+  lens_send_(link, LENS_KIND_TO_HOST_, lens_next_payload_(link), size);
 }
 
 void lens_register_(lens_member_ *member) {

@@ -14,8 +14,8 @@
 #include "calls.h"
 
 #define LENS_FUNCTION(result, name, ...) LENS_FUNCTION_(__COUNTER__, result, name, __VA_ARGS__, "", ~)
-#define LENS_VARIABLE(...) LENS_VARIABLE_(__COUNTER__, "w", __VA_ARGS__, "", ~)
-#define LENS_READONLY(...) LENS_VARIABLE_(__COUNTER__, "r", __VA_ARGS__, "", ~)
+#define LENS_VARIABLE(...) LENS_VARIABLE_(__COUNTER__, "w", 1, __VA_ARGS__, "", ~)
+#define LENS_READONLY(...) LENS_VARIABLE_(__COUNTER__, "r", 0, __VA_ARGS__, "", ~)
 
 #define LENS_FUNCTION_(n, result, name, parameters, doc, ...)                                      \
   LENS_HANDLER_(n) {                                                                               \
@@ -35,11 +35,13 @@
   }                                                                                                \
   LENS_REGISTER_(n, "m", #name, doc)
 
-#define LENS_VARIABLE_(n, kind, name, doc, ...)                                                    \
+#define LENS_VARIABLE_(n, kind, writable, name, doc, ...)                                          \
   LENS_HANDLER_(n) {                                                                               \
     typedef char lens_exports_only_scalar_variables_in_c_[LENS_IS_TEXT_(name) ? -1 : 1];           \
     (void)sizeof(lens_exports_only_scalar_variables_in_c_);                                        \
     (void)lens_self_;                                                                              \
+    typedef char lens_a_constant_needs_LENS_READONLY_[writable && LENS_IS_CONST_(name) ? -1 : 1];  \
+    (void)sizeof(lens_a_constant_needs_LENS_READONLY_);                                            \
     /* A cast drops const and volatile. */                                                         \
     typedef __typeof__((__typeof__(name))0) lens_type_;                                            \
     lens_handle_scalar_(lens_it_, LENS_LETTER_(lens_type_), (uintptr_t)&(name), sizeof(name));     \
@@ -78,6 +80,7 @@ static inline void lens_handle_scalar_(lens_call_ *call, uint8_t letter, uintptr
   }                                                                                                \
   struct lens_takes_the_semicolon_
 
+#define LENS_IS_CONST_(x) LENS_IS_(&(x), const __typeof__(x) *)
 #define LENS_OR_INT_(type) __typeof__(LENS_IF_(LENS_IS_(type, void), 0, (type)0))
 #define LENS_AS_TEXT_(x) LENS_IF_(LENS_IS_TEXT_(x), x, "")
 #define LENS_AS_NUMBER_(type) __typeof__(LENS_IF_(LENS_IS_TEXT_(type), 0, (type)0))

@@ -4,6 +4,7 @@
 
 #include "macros.h"
 #include "platform.h"
+#include "wire.h"
 
 /* The next byte that has arrived, or -1. It must not wait. */
 typedef int (*lens_read_fn)(void *context);
@@ -54,8 +55,8 @@ typedef struct lens_link {
   uint8_t sequence;
   uint8_t frame_size, frame_sent, escapes;
   bool escape_sent;
-  uint8_t turn;
-  bool took_message;
+  bool logs_next, reported;
+  bool took_message, sent_message;
   uint16_t idle_at;
 
   uint8_t receiving;
@@ -74,11 +75,16 @@ typedef struct lens_link {
 #define LENS_SIZED_(name, a, b, c) LENS_SIZED_NOW_(name, a, b, c)
 #define LENS_SIZED_NOW_(name, a, b, c) name##_needs_the_same_lens_config_##a##_##b##_##c
 #define lens_attach LENS_SIZED_(lens_attach, LENS_VALUE_BUFFER, LENS_WINDOW, LENS_SUBSCRIPTIONS)
+#define lens_attach_logs                                                                           \
+  LENS_SIZED_(lens_attach_logs, LENS_VALUE_BUFFER, LENS_WINDOW, LENS_SUBSCRIPTIONS)
 
 LENS_BEGIN_C_
 
 /* Starts a link, or starts it afresh. It must stay in memory for good. */
 void lens_attach(lens_link *link, lens_read_fn read, lens_write_fn write, void *context);
+
+/* The same for logs alone. It takes less flash and leaves the input to you, but answers nothing. */
+void lens_attach_logs(lens_link *link, lens_write_fn write, void *context);
 
 /*
  * Sends what the ports take now, and runs the calls that have arrived. Call it often, from one
@@ -86,14 +92,38 @@ void lens_attach(lens_link *link, lens_read_fn read, lens_write_fn write, void *
  */
 void lens_poll(uint32_t milliseconds);
 
-/* The first export fills this in, so that firmware that only logs links no code for calls. */
+/* These two are filled in at run time, so that firmware links only the parts that it uses. */
+
+/* Takes input; or with `may_send`, tells whether it began a packet. */
+extern bool (*lens_listen_)(lens_link *link, bool may_send);
+
 typedef struct {
   /* Gives the status, and sets the reply's size. */
   uint8_t (*answer)(lens_link *link, lens_reply_ *reply);
-  void (*report)(lens_link *link, uint16_t now);
+  void (*report)(lens_link *link);
 } lens_exports_;
 extern lens_exports_ lens_exported_;
 
+uint16_t lens_crc_(const uint8_t *bytes, lens_size_ size);
+
 LENS_END_C_
+
+LENS_INLINE_ void lens_send_(lens_link *link, uint8_t kind, const uint8_t *packet, lens_size_ size) {
+  link->kind = kind;
+  link->packet = packet;
+  link->packet_left = size;
+}
+
+/* A packet of one frame needs no buffer: it is made where the idle link's next payload goes. */
+LENS_INLINE_ uint8_t *lens_next_payload_(lens_link *link) {
+  return link->frame + 1 + LENS_FRAME_HEAD_;
+}
+
+LENS_INLINE_ void lens_announce_(lens_link *link, uint8_t what) {
+  uint8_t *const packet = lens_next_payload_(link);
+  packet[0] = what;
+  packet[1] = LENS_WIRE_VERSION_;
+  lens_send_(link, LENS_KIND_TO_HOST_, packet, 2);
+}
 
 #endif

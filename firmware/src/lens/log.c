@@ -26,7 +26,11 @@ volatile uint8_t lens_level_;
 
 static uint8_t ring[LENS_LOG_BUFFER];
 static ring_index head, tail;
-static uint32_t dropped;
+/* A little-endian count, as it goes on the wire. */
+static uint8_t dropped[4];
+/* One report at a time is in the ring, or in a flood reports would crowd out all messages. */
+enum { HAS_DROPPED = 1, REPORT_WAITS = 2 };
+static uint8_t drops;
 static uint32_t (*read_clock)(void);
 static lens_lock_state_ held;
 
@@ -52,26 +56,25 @@ LENS_INLINE_ uint8_t *put_u16(uint8_t *at, uint16_t value) {
   return at;
 }
 
-LENS_INLINE_ uint8_t *put_u32(uint8_t *at, uint32_t value) {
-  return put_u16(put_u16(at, (uint16_t)value), (uint16_t)(value >> 16));
-}
-
-uint8_t *lens_open_message_(uint32_t id, uint16_t line, size_t size) {
+uint8_t *lens_open_message_(uint16_t id_low, uint16_t id_high, uint16_t line, size_t size) {
   const lens_lock_state_ state = lens_lock_();
   size += read_clock ? PREFIX + ID_AND_LINE + TIME : PREFIX + ID_AND_LINE;
   if (size > LONGEST || !make_room((uint8_t)size)) {
-    dropped++;
+    drops |= HAS_DROPPED;
+    for (uint8_t *digit = dropped; digit != dropped + sizeof dropped && !++*digit;) digit++;
     lens_unlock_(state);
     return NULL;
   }
   held = state;
-  return put_u16(put_u32(ring + head + PREFIX, id), line);
+  return put_u16(put_u16(put_u16(ring + head + PREFIX, id_low), id_high), line);
 }
 
 void lens_close_message_(uint8_t *end) {
   uint8_t kind = LENS_KIND_LOG_;
   if (read_clock) {
-    end = put_u32(end, read_clock());
+    const uint32_t now = read_clock();
+    memcpy(end, &now, TIME);
+    end += TIME;
     kind = LENS_KIND_TIMED_LOG_;
   }
   uint8_t *const start = ring + head;
@@ -82,17 +85,17 @@ void lens_close_message_(uint8_t *end) {
   lens_unlock_(held);
 }
 
-const uint8_t *lens_oldest_message_(void) {
+LENS_APART_ const uint8_t *lens_oldest_message_(void) {
   const lens_lock_state_ state = lens_lock_();
   /* An empty ring starts afresh, so that the longest message fits. */
   if (head == tail) head = tail = 0;
-  if (dropped && make_room(PREFIX + sizeof dropped)) {
-    uint8_t *const at = ring + head;
-    at[0] = sizeof dropped;
-    at[1] = LENS_KIND_DROPPED_;
-    put_u32(at + PREFIX, dropped);
+  if (drops == HAS_DROPPED && make_room(PREFIX + sizeof dropped)) {
+    uint8_t *at = ring + head;
+    *at++ = sizeof dropped;
+    *at++ = LENS_KIND_DROPPED_;
+    for (uint8_t *digit = dropped; digit != dropped + sizeof dropped; *digit++ = 0) *at++ = *digit;
     head = (ring_index)(head + (ring_index)(PREFIX + sizeof dropped));
-    dropped = 0;
+    drops = REPORT_WAITS;
   }
   const uint8_t *oldest = NULL;
   if (head != tail) {
@@ -105,26 +108,30 @@ const uint8_t *lens_oldest_message_(void) {
 
 void lens_release_message_(void) {
   const lens_lock_state_ state = lens_lock_();
+  if (ring[tail + 1] == LENS_KIND_DROPPED_) drops &= HAS_DROPPED;
   tail = (ring_index)(tail + (ring_index)(PREFIX + ring[tail]));
   lens_unlock_(state);
 }
 
 /* One pair for each width, so that a small processor does no wider arithmetic than it must. */
 #define DEFINE_INTEGERS(bits)                                                                      \
-  static uint8_t *put_tagged_##bits(uint8_t *at, uint##bits##_t value, uint8_t tag) {              \
-    uint8_t *const first = at++;                                                                   \
-    do {                                                                                           \
-      *at++ = (uint8_t)value;                                                                      \
-      tag++;                                                                                       \
-    } while (value >>= 8);                                                                         \
+  LENS_APART_ static uint8_t *put_tagged_##bits(uint8_t *at, uint##bits##_t value, uint8_t tag) {  \
+    uint8_t *const first = at;                                                                     \
+    first[1] = (uint8_t)value;                                                                     \
+    at += 2;                                                                                       \
+    for (tag++; value >>= 8; tag++) *at++ = (uint8_t)value;                                        \
     *first = tag;                                                                                  \
     return at;                                                                                     \
   }                                                                                                \
   uint8_t *lens_log_u##bits##_(uint8_t *at, uint##bits##_t value) {                                \
+    if (value < 0x80) {                                                                            \
+      *at = (uint8_t)value;                                                                        \
+      return at + 1;                                                                               \
+    }                                                                                              \
     if (value >= 0x2000) return put_tagged_##bits(at, value, LENS_TAG_UNSIGNED_);                  \
-    if (value >= 0x80) *at++ = (uint8_t)(LENS_TAG_TWO_BYTES_ | value >> 8);                        \
-    *at++ = (uint8_t)value;                                                                        \
-    return at;                                                                                     \
+    at[0] = (uint8_t)(LENS_TAG_TWO_BYTES_ | value >> 8);                                           \
+    at[1] = (uint8_t)value;                                                                        \
+    return at + 2;                                                                                 \
   }                                                                                                \
   uint8_t *lens_log_i##bits##_(uint8_t *at, int##bits##_t value) {                                 \
     if (value >= 0) return lens_log_u##bits##_(at, (uint##bits##_t)value);                         \

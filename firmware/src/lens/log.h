@@ -30,8 +30,11 @@ LENS_INLINE_ void lens_set_level(uint8_t level) { lens_level_ = level; }
 /* Stamps each message with this clock, which is read with interrupts off. NULL ends that. */
 void lens_set_clock(uint32_t (*milliseconds)(void));
 
-/* Gives room for `size` bytes of arguments and keeps interrupts off, or gives NULL. */
-uint8_t *lens_open_message_(uint32_t id, uint16_t line, size_t size);
+/*
+ * Gives room for `size` bytes of arguments and keeps interrupts off, or gives NULL. The id comes in
+ * halves, since avr-gcc spends 20 cycles on splitting it.
+ */
+uint8_t *lens_open_message_(uint16_t id_low, uint16_t id_high, uint16_t line, size_t size);
 void lens_close_message_(uint8_t *end);
 
 /* The oldest message, as its length, its kind and its bytes; or NULL. */
@@ -139,7 +142,8 @@ static inline __attribute__((format(printf, 1, 2), unused)) void lens_check_(con
 /* The arguments are evaluated and measured first, so that interrupts are off only to copy them. */
 #define LENS_SEND_(id, line, ...)                                                                  \
   LENS_EACH_(LENS_EVALUATE_, __VA_ARGS__)                                                          \
-  uint8_t *lens_at_ = lens_open_message_(id, line, 0 LENS_EACH_(LENS_ADD_SIZE_, __VA_ARGS__));     \
+  uint8_t *lens_at_ = lens_open_message_((uint16_t)(id & 0xffff), (uint16_t)(id >> 16), line,      \
+                                         0 LENS_EACH_(LENS_ADD_SIZE_, __VA_ARGS__));               \
   if (lens_at_) {                                                                                  \
     LENS_EACH_(LENS_APPEND_, __VA_ARGS__)                                                          \
     lens_close_message_(lens_at_);                                                                 \

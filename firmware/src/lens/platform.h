@@ -36,6 +36,8 @@
 #endif
 
 #define LENS_INLINE_ static inline __attribute__((always_inline, unused))
+/* Merged into one large function, such code runs out of an AVR's three pointer registers. */
+#define LENS_APART_ __attribute__((noinline))
 
 #ifdef __AVR__
 #include <avr/pgmspace.h>

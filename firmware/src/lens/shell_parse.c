@@ -7,23 +7,23 @@ enum { MAX_EXPONENT = 9999 };
 
 static bool ends_word(char c) { return !c || c == ' ' || c == ',' || c == ']' || c == ')'; }
 
-static bool accept(const char **text, char wanted) {
+static bool consume(const char **text, char wanted) {
   if (**text != wanted) return false;
   ++*text;
   return true;
 }
 
-static bool accept_word(const char **text, const char *word_in_flash) {
+static bool consume_word(const char **text, const char *word_in_flash) {
   const char *at = *text;
   for (char c; (c = (char)LENS_FLASH_BYTE_(word_in_flash)) != 0; word_in_flash++) {
-    if (!accept(&at, c)) return false;
+    if (!consume(&at, c)) return false;
   }
   if (!ends_word(*at)) return false;
   *text = at;
   return true;
 }
 
-static bool accept_sign(const char **text) { return !accept(text, '+') && accept(text, '-'); }
+static bool consume_sign(const char **text) { return !consume(text, '+') && consume(text, '-'); }
 
 /* 16 or more for what is no digit. */
 static uint8_t digit_of(char c) {
@@ -36,7 +36,7 @@ static uint8_t digit_of(char c) {
 static bool parse_integer(lens_call_ *call, uint8_t letter, const char **text) {
   const uint8_t size = lens_integer_size_(letter);
   const bool is_signed = letter >= 'a';
-  const bool negative = accept_sign(text);
+  const bool negative = consume_sign(text);
   uint8_t base = 10, bytes[8] = {0}, any = 0;
   if ((*text)[0] == '0' && ((*text)[1] == 'x' || (*text)[1] == 'b')) {
     base = (uint8_t)((*text)[1] == 'x' ? 16 : 2);
@@ -61,7 +61,7 @@ static bool parse_integer(lens_call_ *call, uint8_t letter, const char **text) {
 }
 
 static bool parse_float(lens_call_ *call, uint8_t letter, const char **text) {
-  const bool negative = accept_sign(text);
+  const bool negative = consume_sign(text);
   double value = 0;
   int exponent = 0;
   bool has_digits = false, in_fraction = false;
@@ -76,8 +76,8 @@ static bool parse_float(lens_call_ *call, uint8_t letter, const char **text) {
     if (value < (double)1e30f) value = value * 10 + digit_of(**text);
     else exponent++;
   }
-  if (accept(text, 'e') || accept(text, 'E')) {
-    const bool small = accept_sign(text);
+  if (consume(text, 'e') || consume(text, 'E')) {
+    const bool small = consume_sign(text);
     if (digit_of(**text) > 9) return false;
     int power = 0;
     for (; digit_of(**text) <= 9; ++*text) {
@@ -102,10 +102,10 @@ static bool parse_float(lens_call_ *call, uint8_t letter, const char **text) {
 
 /* A word, or anything in double quotes. Gives its length, or -1. */
 static int parse_characters(lens_call_ *call, const char **text) {
-  const bool quoted = accept(text, '"');
+  const bool quoted = consume(text, '"');
   int length = 0;
-  for (; quoted ? !accept(text, '"') : !ends_word(**text); length++) {
-    const bool escaped = quoted && accept(text, '\\');
+  for (; quoted ? !consume(text, '"') : !ends_word(**text); length++) {
+    const bool escaped = quoted && consume(text, '\\');
     if (!**text) return -1;
     const char c = *(*text)++;
     lens_put_byte_(call, (uint8_t)(escaped && c == 'n' ? '\n' : c));
@@ -121,10 +121,10 @@ static bool parse_text(lens_call_ *call, uint16_t most, const char **text) {
 
 static bool parse_bool(lens_call_ *call, const char **text) {
   const bool value =
-      accept_word(text, LENS_FLASH_TEXT_("true")) || accept_word(text, LENS_FLASH_TEXT_("1"));
+      consume_word(text, LENS_FLASH_TEXT_("true")) || consume_word(text, LENS_FLASH_TEXT_("1"));
   lens_put_byte_(call, value);
-  return value || accept_word(text, LENS_FLASH_TEXT_("false")) ||
-         accept_word(text, LENS_FLASH_TEXT_("0"));
+  return value || consume_word(text, LENS_FLASH_TEXT_("false")) ||
+         consume_word(text, LENS_FLASH_TEXT_("0"));
 }
 
 static bool parse_list(lens_call_ *call, bool is_vector, const uint8_t **types, const char **text) {
@@ -132,8 +132,8 @@ static bool parse_list(lens_call_ *call, bool is_vector, const uint8_t **types, 
   uint8_t *const count_at = call->out;
   uint16_t count = 0;
   if (is_vector) lens_put_(call, &count, sizeof count);
-  if (!accept(text, '[')) return false;
-  for (; lens_skip_gaps_(text), !accept(text, ']'); count++) {
+  if (!consume(text, '[')) return false;
+  for (; lens_skip_gaps_(text), !consume(text, ']'); count++) {
     const uint8_t *item = *types;
     if (count == most || !lens_parse_value_(call, &item, text)) return false;
   }
@@ -146,13 +146,13 @@ static bool parse_list(lens_call_ *call, bool is_vector, const uint8_t **types, 
 }
 
 static bool parse_record(lens_call_ *call, const uint8_t **types, const char **text) {
-  if (!accept(text, '(')) return false;
+  if (!consume(text, '(')) return false;
   while (**types != ')') {
     if (!lens_parse_value_(call, types, text)) return false;
   }
   ++*types;
   lens_skip_gaps_(text);
-  return accept(text, ')');
+  return consume(text, ')');
 }
 
 static bool parse(lens_call_ *call, const uint8_t **types, const char **text) {

@@ -59,7 +59,12 @@ export class Channel {
   async open(exchange: Exchange): Promise<Limits> {
     if (this.limits) return this.limits;
     exchange.allow(this.link.bootRemainingMs() + exchange.timeoutMs);
-    const { body } = await this.await(exchange, (this.opening ??= this.enqueue(OPERATION.open)));
+    this.opening ??= this.enqueue(OPERATION.open);
+    const { body } = await this.replyTo(this.opening, exchange).catch((error: CallError) => {
+      if (error.kind !== 'timeout') throw error;
+      const hint = 'the firmware must call lens::begin, not beginLogs, and keep calling lens::poll';
+      throw new CallError('timeout', `${error.message} (${hint})`);
+    });
     if (this.limits) return this.limits;
     this.opening = undefined;
     const [version = 0] = body;
@@ -76,7 +81,7 @@ export class Channel {
     const request = this.enqueue(operation, parts);
     exchange.allow(exchange.timeoutMs + request.packet.length * MS_PER_BYTE);
     try {
-      return await this.await(exchange, request);
+      return await this.replyTo(request, exchange);
     } catch (error) {
       this.withdraw(request);
       throw error;
@@ -120,7 +125,7 @@ export class Channel {
   }
 
   /** Whoever waits does the resending, so no timer outlives the requests. */
-  private async await(exchange: Exchange, request: Request): Promise<Reply> {
+  private async replyTo(request: Request, exchange: Exchange): Promise<Reply> {
     for (;;) {
       const outcome = await exchange.wait(request.reply, this.resendAt - performance.now());
       if (outcome instanceof DeviceReset) throw new DeviceReset(exchange.subject);

@@ -78,6 +78,10 @@ function* elfBlocks(elf: Buffer): Generator<Block> {
   ) {
     throw new Error('it was built for another processor. Build it with -mmcu=atmega328p');
   }
+  // The table of sections comes last, and leads to the log descriptors.
+  if (elf.readUInt32LE(32) + elf.readUInt16LE(46) * elf.readUInt16LE(48) > elf.length) {
+    throw new RangeError();
+  }
   for (let index = 0; index < elf.readUInt16LE(44); index++) {
     const header = elf.readUInt32LE(28) + index * elf.readUInt16LE(42);
     const start = elf.readUInt32LE(header + 4);

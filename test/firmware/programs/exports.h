@@ -102,5 +102,5 @@ void keepFlooding() {
   if (!flood) return;
   number++;
   LENS_INFO("flood %lu %lu", static_cast<unsigned long>(number),
-            static_cast<unsigned long>(number * 7919 % 10007));
+            static_cast<unsigned long>(number * 7919u % 10007));
 }
