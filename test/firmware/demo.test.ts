@@ -24,7 +24,8 @@ test('its temperature follows the target', async () => {
   await remote.discover();
   for (const target of [20, 17]) {
     await remote.set('target', target);
-    const isNear = async () => Math.abs(((await remote.get('temperature')) as number) - target) < 0.5;
+    const isNear = async () =>
+      Math.abs(((await remote.get('temperature')) as number) - target) < 0.5;
     await until(`${target} degrees`, isNear);
   }
   await expect(remote.call('adjust', [20])).rejects.toThrow('must stay from 5 to 30');

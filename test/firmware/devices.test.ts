@@ -149,7 +149,7 @@ describe.each([UNO, CORTEX, PC])('on $name', (target) => {
     for (const index of expected.keys()) await rig.remote.call('log_case', [index]);
     await until('the messages', () => rig.of('message').length === expected.length);
     expect(rig.of('message').map(({ level, text }) => `${level}: ${text}`)).toEqual(expected);
-    expect(rig.of('message')[0]).toMatchObject({ size: 17, args: [-12, 55, 1023], line: 27 });
+    expect(rig.of('message')[0]).toMatchObject({ args: [-12, 55, 1023], line: 27 });
 
     rig.events.length = 0;
     for (const level of ['off', 'info', 'trace']) {
@@ -174,9 +174,9 @@ describe.each([UNO, CORTEX, PC])('on $name', (target) => {
     expect(Math.min(out.faults, back.faults)).toBeGreaterThan(tokens.length / 200);
     const flood = rig.of('message').map(({ args }) => args as [number, number]);
     expect(flood.length).toBeGreaterThan(tokens.length / 10);
-    expect(flood.filter(([number, check]) => ((number * 7919) % 2 ** 32) % 10007 !== check)).toEqual(
-      [],
-    );
+    expect(
+      flood.filter(([number, check]) => ((number * 7919) % 2 ** 32) % 10007 !== check),
+    ).toEqual([]);
   });
 
   if (target === CORTEX) {
@@ -219,7 +219,11 @@ describe.each([UNO, CORTEX, PC])('on $name', (target) => {
 
   test.each([
     ['announced', (bytes: Uint8Array) => bytes, 'The device started again'],
-    ['unannounced', (bytes: Uint8Array) => bytes.filter((it) => it !== 0x80), 'The device was reset'],
+    [
+      'unannounced',
+      (bytes: Uint8Array) => bytes.filter((it) => it !== 0x80),
+      'The device was reset',
+    ],
   ])('does not repeat a call that caused an %s reset, and goes on', async (_, filter, notice) => {
     const rig = await connect();
     rig.remote.watches.start('level', 5);

@@ -46,7 +46,8 @@ async function connectBoth() {
   const second = new Rig(elf, (receive) => {
     const { readHooks, writeHooks } = uno.cpu;
     readHooks[DATA] = () => port.input.shift() ?? 0;
-    readHooks[STATUS] = () => (port.input.length ? HAS_INPUT : 0) | (port.stalled ? 0 : TAKES_OUTPUT);
+    readHooks[STATUS] = () =>
+      (port.input.length ? HAS_INPUT : 0) | (port.stalled ? 0 : TAKES_OUTPUT);
     writeHooks[DATA] = (byte) => receive(Uint8Array.of(byte));
     return (bytes) => port.input.push(...bytes);
   });
@@ -57,7 +58,9 @@ async function connectBoth() {
 
 test('answers each link on its own, and logs to both', async () => {
   const { first, second } = await connectBoth();
-  const calls = [first, second].flatMap(({ remote }) => [1, 1, 1].map((it) => remote.call('add', [it])));
+  const calls = [first, second].flatMap(({ remote }) =>
+    [1, 1, 1].map((it) => remote.call('add', [it])),
+  );
   expect((await Promise.all(calls)).sort()).toEqual([1, 2, 3, 4, 5, 6]);
   await second.remote.subscribe('flood', 1);
   await first.remote.call('note', ['abcdefghijkl']);

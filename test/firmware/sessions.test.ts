@@ -107,7 +107,9 @@ test('no request runs with any one byte changed, dropped or inserted inside it',
 test('survives random bytes, and sound frames with random requests', async () => {
   const random = seededRandom(4);
   const below = (limit: number): number => Math.floor(limit * random());
-  const noise = Uint8Array.from({ length: 500_000 }, () => below(2) ? below(256) : 0xf0 + below(9));
+  const noise = Uint8Array.from({ length: 500_000 }, () =>
+    below(2) ? below(256) : 0xf0 + below(9),
+  );
   const bodies = fc.sample(fc.array(fc.constantFrom(0, 1, 2, 4, 97, 255), { maxLength: 30 }), {
     seed: 4,
     numRuns: 40_000,

@@ -8,7 +8,14 @@ import { loadCatalog } from '../../src/log/harvest/files';
 import { Harvester, readPragmas } from '../../src/log/harvest/harvester';
 import { describeElf } from '../../src/log/lens/descriptors';
 import { loadImage } from '../../src/transport/simulator/image';
-import { ARDUINO_INCLUDES, compile, newBuildFolder, pipeThrough, run, UNO } from '../support/compilers';
+import {
+  ARDUINO_INCLUDES,
+  compile,
+  newBuildFolder,
+  pipeThrough,
+  run,
+  UNO,
+} from '../support/compilers';
 import type { Build, Compiler } from '../support/compilers';
 import { LENS_INCLUDE, LENS_SOURCES, program, STRICT } from '../support/lens-device';
 import { logCases } from './log-cases';
@@ -87,7 +94,9 @@ describe('descriptors', () => {
     const { elf } = await buildText('gcc', C, MAIN);
     const catalog = await loadCatalog({ source: program('') });
     const compiled = describeElf(readFileSync(elf));
-    const found = compiled.map(({ id, line }) => catalog.find('lens', id).some((it) => it.line === line));
+    const found = compiled.map(({ id, line }) =>
+      catalog.find('lens', id).some((it) => it.line === line),
+    );
     expect(found).toEqual(logCases(4).map(() => true));
   });
 });
@@ -151,7 +160,15 @@ test('the Arduino builder takes it as a library, and its examples run', async ()
 
   expect(readdirSync('firmware/examples')).toEqual(['Calls', 'Logging', 'Shell']);
   for (const name of ['Calls', 'Shell']) {
-    const flags = [...UNO, LENS_INCLUDE, ...STRICT, '-Os', '-std=gnu++11', '-fsyntax-only', '-xc++'];
+    const flags = [
+      ...UNO,
+      LENS_INCLUDE,
+      ...STRICT,
+      '-Os',
+      '-std=gnu++11',
+      '-fsyntax-only',
+      '-xc++',
+    ];
     const core = ['-DARDUINO=10819', '-include', 'Arduino.h', ...ARDUINO_INCLUDES];
     await run('avr-gcc', [...flags, ...core, `firmware/examples/${name}/${name}.ino`]);
   }

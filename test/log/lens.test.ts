@@ -34,7 +34,8 @@ function fromSource(text: string): Descriptor[] {
 }
 
 test('reads the example of docs/wire-format.md', () => {
-  const [, hex = ''] = /^(f5 (?:\w\w )+f6)$/m.exec(readFileSync('docs/wire-format.md', 'utf8')) ?? [];
+  const [, hex = ''] =
+    /^(f5 (?:\w\w )+f6)$/m.exec(readFileSync('docs/wire-format.md', 'utf8')) ?? [];
   const frame = Buffer.from(hex.replaceAll(' ', ''), 'hex');
   const descriptor = lensDescriptor('temp=%d hum=%u adc=%d', 27);
   expect(decode([frame], [descriptor])).toMatchObject([
@@ -54,11 +55,13 @@ test('reads a capture of version 1', () => {
 test('keeps text between frames, also where it holds a marker', () => {
   const frames = new LensFrames();
   const chunks = [Buffer.from('boot: S\xf5ber ready\r\n', 'latin1'), frames.started()];
-  expect(decode([...chunks, frames.log(READING, [1, 2, 'é'], 1500), Buffer.from('bye\n')])).toEqual([
-    { kind: 'text', text: 'boot: Sõber ready' },
-    expect.objectContaining({ text: 'temp=1 hum=2 state=é', args: [1, 2, 'é'], time: 1500 }),
-    { kind: 'text', text: 'bye' },
-  ]);
+  expect(decode([...chunks, frames.log(READING, [1, 2, 'é'], 1500), Buffer.from('bye\n')])).toEqual(
+    [
+      { kind: 'text', text: 'boot: Sõber ready' },
+      expect.objectContaining({ text: 'temp=1 hum=2 state=é', args: [1, 2, 'é'], time: 1500 }),
+      { kind: 'text', text: 'bye' },
+    ],
+  );
 });
 
 test('counts missing frames, but takes a restart for no loss', () => {
@@ -77,7 +80,10 @@ test('counts missing frames, but takes a restart for no loss', () => {
 
 test('never joins the pieces of two long messages', () => {
   const frames = new LensFrames();
-  const [a, b] = ['a', 'b'].map((it) => frames.log(READING, [0, 0, it.repeat(60)])) as [Buffer, Buffer];
+  const [a, b] = ['a', 'b'].map((it) => frames.log(READING, [0, 0, it.repeat(60)])) as [
+    Buffer,
+    Buffer,
+  ];
   const halves = [a.subarray(0, a.lastIndexOf(0xf5)), b.subarray(b.lastIndexOf(0xf5))];
   expect(decode([a, b]).map(({ kind }) => kind)).toEqual(['message', 'message']);
   expect(decode(halves)).toMatchObject([{ bytes: 54 }, { messages: 2 }, { bytes: 28 }]);
@@ -94,7 +100,13 @@ test('refuses an endless packet, and names a newer version', () => {
 
 test('shows no message whose arguments do not fit its format', () => {
   const frames = new LensFrames();
-  const wrong = [[1, 2], [1, 2, 'a', 3], ['a', 2, 'a'], [{ float: 1 }, 2, 'a'], [1, 2, 3]];
+  const wrong = [
+    [1, 2],
+    [1, 2, 'a', 3],
+    ['a', 2, 'a'],
+    [{ float: 1 }, 2, 'a'],
+    [1, 2, 3],
+  ];
   for (const event of decode(wrong.map((args) => frames.log(READING, args)))) {
     expect(event).toMatchObject({ kind: 'unknown', reason: expect.stringMatching(/do not fit/) });
   }
@@ -119,16 +131,30 @@ describe('source places', () => {
 
   test('tell apart two calls with one text, on whichever of its lines a compiler puts a call', () => {
     const known = fromSource('LENS_INFO("on");\nLENS_INFO(\n"on"\n);');
-    expect(decode(sent('on', 1, 2, 4), known)).toMatchObject([{ line: 1 }, { line: 2 }, { line: 2 }]);
+    expect(decode(sent('on', 1, 2, 4), known)).toMatchObject([
+      { line: 1 },
+      { line: 2 },
+      { line: 2 },
+    ]);
   });
 
   test('draw one warning when the device runs another build, and another after a reset', () => {
     const frames = new LensFrames();
     const stale = (): Buffer => frames.log(lensDescriptor('on', 9));
-    const events = decode([stale(), stale(), frames.started(), stale()], [lensDescriptor('on', 11)]);
+    const events = decode(
+      [stale(), stale(), frames.started(), stale()],
+      [lensDescriptor('on', 11)],
+    );
     const warning = { text: expect.stringMatching(/another build.* line 9, not from main.c:11/) };
     const message = { text: 'on', line: 11 };
-    expect(events).toMatchObject([warning, message, message, { severity: 'info' }, warning, message]);
+    expect(events).toMatchObject([
+      warning,
+      message,
+      message,
+      { severity: 'info' },
+      warning,
+      message,
+    ]);
   });
 
   test('draw none for a call inside a macro, or beyond line 65535', () => {
@@ -150,7 +176,9 @@ describe('source places', () => {
 describe('on a bad line', () => {
   const piece = fc.oneof(
     fc.uint8Array({ maxLength: 20 }),
-    fc.constantFrom('\xf5', '\xf6', '\xf7', '\xf5\xf7', 'text\n').map((it) => Buffer.from(it, 'latin1')),
+    fc
+      .constantFrom('\xf5', '\xf6', '\xf7', '\xf5\xf7', 'text\n')
+      .map((it) => Buffer.from(it, 'latin1')),
     fc.tuple(fc.integer(), fc.string({ maxLength: 90 })).map(([number, text]) => {
       return new LensFrames().log(READING, [number, 1, text]);
     }),
@@ -164,13 +192,17 @@ describe('on a bad line', () => {
 
   test('any chunking of any bytes gives the same events', () => {
     const plain = (events: Event[]): unknown[] => events.map((it) => ({ ...it, retry: undefined }));
-    const property = fc.property(fc.array(piece), fc.integer({ min: 1, max: 9 }), (pieces, size) => {
-      const whole = Buffer.concat(pieces);
-      const chunks = Array.from({ length: Math.ceil(whole.length / size) }, (_, index) =>
-        whole.subarray(index * size, (index + 1) * size),
-      );
-      expect(plain(decode(chunks))).toEqual(plain(decode([whole])));
-    });
+    const property = fc.property(
+      fc.array(piece),
+      fc.integer({ min: 1, max: 9 }),
+      (pieces, size) => {
+        const whole = Buffer.concat(pieces);
+        const chunks = Array.from({ length: Math.ceil(whole.length / size) }, (_, index) =>
+          whole.subarray(index * size, (index + 1) * size),
+        );
+        expect(plain(decode(chunks))).toEqual(plain(decode([whole])));
+      },
+    );
     fc.assert(property, SEEDED);
   });
 
@@ -184,13 +216,19 @@ describe('on a bad line', () => {
 
   test('endless empty pieces are not kept', () => {
     const flags = (index: number): number => MORE | (index ? KIND.continued : KIND.log);
-    const frames = Array.from({ length: 16_400 }, (_, at) => encodeFrame(flags(at), at, Buffer.of()));
+    const frames = Array.from({ length: 16_400 }, (_, at) =>
+      encodeFrame(flags(at), at, Buffer.of()),
+    );
     expect(decode(frames)[0]).toMatchObject({ reason: expect.stringMatching(/over the limit/) });
   });
 
   test('of a million messages, none is wrong, every untouched one shows and the rest are counted', () => {
     const total = 1_000_000;
-    const argsOf = (index: number) => [index, (index * 31) % 101, ['ok', 'hot', 'cold'][index % 3]!];
+    const argsOf = (index: number) => [
+      index,
+      (index * 31) % 101,
+      ['ok', 'hot', 'cold'][index % 3]!,
+    ];
     const [frames, line] = [new LensFrames(), new NoisyLine(4, 1000)];
     const untouched = new Uint8Array(total);
     const tally = { shown: 0, lost: 0, wrong: 0, untouched: 0, untouchedShown: 0 };
@@ -248,7 +286,10 @@ describe('an ELF file', () => {
 
   test('with damaged headers gives descriptors or a clear error', () => {
     const random = seededRandom(4);
-    const headers = [...Array(52).keys(), ...Array.from({ length: 300 }, (_, at) => demo.length - at - 1)];
+    const headers = [
+      ...Array(52).keys(),
+      ...Array.from({ length: 300 }, (_, at) => demo.length - at - 1),
+    ];
     const outcomes = new Set<string>();
     for (let round = 0; round < 3000; round++) {
       const elf = Buffer.from(demo);

@@ -81,19 +81,23 @@ test('random types, replies and packets give values or call errors', async () =>
   const letter = fc.constantFrom(...'?cbHqfds()', 'S\x02\0', '[\x02\0', '[\xff\xff', '<\x03\0');
   const bytes = fc.array(fc.constantFrom(0, 0, 1, 2, 0x81, 0xff), { maxLength: 9 });
   const outcomes = new Set<string>();
-  const property = fc.asyncProperty(fc.array(letter, { maxLength: 4 }), bytes, async (types, body) => {
-    const members = [`rv\0\0${types.join('')}`];
-    const { client, exchange, discover } = connect({ members, reply: () => [0, ...body] });
-    try {
-      const [variable] = await discover();
-      for (const head of [[], [0x81, 0]]) client.receive?.(Uint8Array.of(...head, ...body));
-      if (variable?.kind === 'variable') await client.get?.(exchange(), variable);
-      outcomes.add('value');
-    } catch (error) {
-      if (!(error instanceof CallError)) throw error;
-      outcomes.add(error.kind);
-    }
-  });
+  const property = fc.asyncProperty(
+    fc.array(letter, { maxLength: 4 }),
+    bytes,
+    async (types, body) => {
+      const members = [`rv\0\0${types.join('')}`];
+      const { client, exchange, discover } = connect({ members, reply: () => [0, ...body] });
+      try {
+        const [variable] = await discover();
+        for (const head of [[], [0x81, 0]]) client.receive?.(Uint8Array.of(...head, ...body));
+        if (variable?.kind === 'variable') await client.get?.(exchange(), variable);
+        outcomes.add('value');
+      } catch (error) {
+        if (!(error instanceof CallError)) throw error;
+        outcomes.add(error.kind);
+      }
+    },
+  );
   await fc.assert(property, { seed: 4, numRuns: 2000 });
   expect([...outcomes].sort()).toEqual(['garbled', 'value']);
 });
