@@ -1,6 +1,6 @@
 // Bundles everything into dist/. With --types it also writes the library's declarations.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -51,8 +51,12 @@ cpSync('node_modules/@serialport/bindings-cpp/prebuilds', 'dist/prebuilds', { re
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices(results));
 
 if (process.argv.includes('--types')) {
-  const flags = ['--declaration', '--emitDeclarationOnly', '--noCheck', '--outDir', 'dist/types'];
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], {
+  const flags = [
+    ...['--declaration', '--emitDeclarationOnly', '--noCheck', '--strict'],
+    ...['--module', 'preserve', '--target', 'esnext', '--rootDir', 'src', '--outDir', 'dist/types'],
+  ];
+  rmSync('dist/types', { recursive: true, force: true });
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags, 'src/index.ts'], {
     stdio: 'inherit',
   });
 }

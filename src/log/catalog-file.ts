@@ -20,9 +20,11 @@ export function looksLikeCatalog(content: Uint8Array): boolean {
 }
 
 export function parseCatalog(content: Uint8Array): Descriptor[] {
+  const { text, encoding } = decodeTextFile(content);
+  if (encoding !== 'utf8') throw new Error('the catalogue is damaged: it is not UTF-8 or UTF-16');
   let parsed: unknown;
   try {
-    parsed = JSON.parse(decodeTextFile(content).text);
+    parsed = JSON.parse(text);
   } catch (error) {
     throw new Error(`the catalogue is damaged: ${(error as Error).message}`);
   }

@@ -61,6 +61,11 @@ describe('its file', () => {
     expect(parseCatalog(saved)).toEqual(parseCatalog(Buffer.from(FIXTURE)));
   });
 
+  it('is refused in a code page, which could be any', () => {
+    const saved = Buffer.from(FIXTURE.replace('count', 'año'), 'latin1');
+    expect(() => parseCatalog(saved)).toThrow(/not UTF-8/);
+  });
+
   it('only ever gains descriptors', async () => {
     const { path, folder, sync } = store();
     await sync(catalogOf('a'));

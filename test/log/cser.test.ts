@@ -125,6 +125,37 @@ describe('packets', () => {
     ]);
   });
 
+  it.each([Float32Array, Float64Array])(
+    'tells the size of floats before a string (%#)',
+    (Floats) => {
+      const format = '%.1f %.2f %s';
+      const floats = new Uint8Array(Floats.of(21.5, 0.37).buffer);
+      const events = decode(hashed(format, floats, text('heating\0')), {
+        catalog: catalogOf(format),
+      });
+      expect(textsIn(events)).toEqual(['21.5 0.37 heating']);
+    },
+  );
+
+  it('drops one final line end, also where an argument brings it', () => {
+    const cases = [
+      ['%s', 'a\r\n'],
+      ['say %s', 'a\n\n'],
+      ['say\r%s', '\n'],
+      ['say\n%s', ''],
+      ['%s\n', 'a\n'],
+    ];
+    const catalog = catalogOf(...cases.map(([format]) => format!));
+    const stream = cases.map(([format, value]) => hashed(format!, text(`${value}\0`)));
+    expect(textsIn(decode(Buffer.concat(stream), { catalog }))).toEqual([
+      'a',
+      'say a\n',
+      'say',
+      'say',
+      'a\n',
+    ]);
+  });
+
   it('keeps a packet whole that is dumped inside another', () => {
     const dump = hashed('dump %H', hashed('boot'), Buffer.of(1));
     expect(textsIn(decode(dump, { catalog }))).toEqual([expect.stringMatching(/^dump 0xaa:0x4:/)]);

@@ -25,6 +25,9 @@ describe.each(['gcc12-awkward-text', 'clang14-awkward-text', 'avr-gcc5-uno'])('%
     log.replaceAll('‘', open).replace(/’$/gm, close);
   const FORMS: Record<string, (log: string) => string | Buffer> = {
     CRLF: crlf,
+    CR: (log) => log.replace(/\r?\n/g, '\r'),
+    'mixed line ends': (log) => log.replace(/(.*\n.*)\n/g, '$1\r\n'),
+    "a terminal's padding": (log) => log.replace(/\r?\n/g, '   $&'),
     'a BOM': (log) => `\ufeff${log}`,
     "PowerShell's UTF-16": (log) => Buffer.from(`\ufeff${crlf(log)}`, 'utf16le'),
     'big-endian UTF-16': (log) => Buffer.from(`\ufeff${log}`, 'utf16le').swap16(),

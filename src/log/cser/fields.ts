@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { textAt } from '../../source/c-literals';
 import type { Argument } from '../events';
 import { NEGATIVE_NAN } from '../printf/conversions';
@@ -50,6 +51,28 @@ export function hasTidyStrings(
     offset = limit;
   }
   return true;
+}
+
+/** Whether every string is UTF-8 without odd control codes, as a number's bytes seldom are. */
+export function hasReadableStrings(
+  fields: readonly Field[],
+  { bytes }: Input,
+  offset: number,
+): boolean {
+  for (const { kind, size } of fields) {
+    const end = kind === 'string' ? stringEnd(bytes, offset, offset + size) : offset;
+    for (let at = offset; at < end; at++) {
+      const byte = bytes[at] as number;
+      if (byte >= 0x80 && !isUtf8(bytes.subarray(offset, end))) return false;
+      if (!isTextByte(byte)) return false;
+    }
+    offset += size;
+  }
+  return true;
+}
+
+export function isTextByte(byte: number): boolean {
+  return byte >= 0x20 || (byte >= 0x07 && byte <= 0x0d) || byte === 0x1b;
 }
 
 /** Text or an integer that is misread as a float is nearly always far larger or smaller. */

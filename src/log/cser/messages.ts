@@ -7,7 +7,13 @@ import { compileMessage, type Formatter } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
 import { isBlob, SIZES } from './argument-types';
 import { SCHEME } from './descriptors';
-import { hasOrdinaryFloats, hasTidyStrings, readFields, type Input } from './fields';
+import {
+  hasOrdinaryFloats,
+  hasReadableStrings,
+  hasTidyStrings,
+  readFields,
+  type Input,
+} from './fields';
 import { findLayouts, MAX_LAYOUTS, type Layout } from './layouts';
 
 interface Reading extends Layout, Pick<LogMessage, 'file' | 'line'> {
@@ -155,11 +161,12 @@ export class Messages {
     let bestScore = -1;
     for (const reading of readings) {
       const { fields, target } = reading;
-      // Each sign outweighs all that follow it.
+      // Each sign outweighs all that follow it, but for the last two.
       const score =
-        (hasTidyStrings(fields, input, start) ? 8 : 0) +
-        (SIZES[target].int === this.seen.int ? 4 : 0) +
-        (SIZES[target].long === this.seen.long ? 2 : 0) +
+        (hasTidyStrings(fields, input, start) ? 16 : 0) +
+        (SIZES[target].int === this.seen.int ? 8 : 0) +
+        (SIZES[target].long === this.seen.long ? 4 : 0) +
+        (hasReadableStrings(fields, input, start) ? 1 : 0) +
         (hasOrdinaryFloats(fields, input, start, little) ? 1 : 0);
       if (score > bestScore) best = [reading];
       else if (score === bestScore) best.push(reading);

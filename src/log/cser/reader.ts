@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { bytesToText } from '../../source/c-literals';
 import type { LogMessage, UnknownMessage } from '../events';
 import { INCOMPLETE, NOT_A_FRAME, type FrameReader, type ReaderContext } from '../format';
-import { inputOf, type Input } from './fields';
+import { inputOf, isTextByte, type Input } from './fields';
 import { Messages, type Template } from './messages';
 
 export const MARKER = 0xaa;
@@ -101,7 +101,11 @@ export class CserReader implements FrameReader {
   private unknown(packet: Packet, bytes: Buffer, start: number, reason: string): UnknownMessage {
     const { template, argumentsAt, size } = packet;
     const copy = Uint8Array.prototype.slice.call(bytes, start, start + size);
-    const event: UnknownMessage = { kind: 'unknown', reason, bytes: copy.subarray(argumentsAt, -1) };
+    const event: UnknownMessage = {
+      kind: 'unknown',
+      reason,
+      bytes: copy.subarray(argumentsAt, -1),
+    };
     if (template && template.id === undefined) return event;
     event.id = this.input.view.getUint32(start + argumentsAt - ID_BYTES, packet.little);
     event.retry = () => {
@@ -182,7 +186,9 @@ export class CserReader implements FrameReader {
       if (!hasChecksum(bytes, start, size)) continue;
       if (insideText && bytes.subarray(start, start + size).every(isTextByte)) return undefined;
       const { little } = this;
-      const template = this.messages.forId(this.input.view.getUint32(start + 2 + framing.header, little));
+      const template = this.messages.forId(
+        this.input.view.getUint32(start + 2 + framing.header, little),
+      );
       return { framing, size, evidence: Evidence.Checksum, template, argumentsAt, little };
     }
     return undefined;
@@ -192,7 +198,7 @@ export class CserReader implements FrameReader {
   private hidesPacket(start: number): boolean {
     const { bytes } = this.input;
     if (this.readable(this.input, start, false)) return false;
-    for (let index = start; (index = bytes.indexOf(MARKER, index + 1)) > 0; ) {
+    for (let index = start; (index = bytes.indexOf(MARKER, index + 1)) > 0;) {
       if (index > start + 2 + (bytes[start + 1] as number)) break;
       const inner = this.readable(this.input, index, false);
       if (inner && inner !== INCOMPLETE && inner.evidence > Evidence.Checksum) return true;
@@ -215,8 +221,4 @@ function hasChecksum(bytes: Buffer, start: number, size: number): boolean {
   let sum = 0;
   for (let index = start + 1; index < last; index++) sum += bytes[index] as number;
   return (sum & 0xff) === bytes[last];
-}
-
-function isTextByte(byte: number): boolean {
-  return byte >= 0x20 || (byte >= 0x07 && byte <= 0x0d) || byte === 0x1b;
 }

@@ -18,7 +18,7 @@ const ENDS_QUOTE = new RegExp(`${CLOSING_QUOTE}$`);
 const ENDS_PADDED_QUOTE = new RegExp(`${PADDING}?${CLOSING_QUOTE}$`);
 const OPENS_QUOTE = new RegExp(`(?:['"\`\\x80-\\xff])(${PADDING})?$`);
 const GCC_MARK = new RegExp(`#pragma message${PADDING}?(?:: |\\xef\\xbc\\x9a ?)`);
-const CLANG_MARK = / \[(?:-Werror,)?-W#pragma-messages\]$/;
+const CLANG_MARK = / \[(?:-Werror,)?-W#pragma-messages\][ \t]*$/;
 const PLACE = /^(.+?):(\d{1,9}):/;
 const DIAGNOSTIC = /^(?:[A-Za-z]:)?[^:]+:\d+:\d+: |^(?:In file included| +) from \S|^\S+: In /;
 const OTHER_TOOL =
@@ -37,7 +37,8 @@ export function buildLogBytes(content: Buffer): string {
   return (wide ? Buffer.from(new TextDecoder(wide).decode(content)) : content).toString('latin1');
 }
 
-export function findPragmas(log: string): Pragma[] {
+export function findPragmas(given: string): Pragma[] {
+  const log = given.includes('\n') ? given : given.replaceAll('\r', '\n');
   const pragmas: Pragma[] = [];
   for (let hit = log.indexOf('#pragma'); hit >= 0;) {
     const start = log.lastIndexOf('\n', hit) + 1;
@@ -111,15 +112,20 @@ function readGcc(log: string, start: number, end: number): string[] | undefined 
   // Colour that gcc did not add is the format's own, unless a build tool painted the whole line.
   const unpainted = texts.map((text) => text.replace(ANY_ESCAPE, ''));
   const readings = before.includes('\x1b[') ? [...unpainted, ...texts] : [...texts, ...unpainted];
-  // A log whose line ends were converted no longer shows which kind the format had.
-  return readings.flatMap((text) => [text, text.replace(/\r?\n/g, '\r\n')]);
+  // A log whose line ends were converted, or padded by a terminal, no longer shows the format's own.
+  return [...new Set(readings)].flatMap((text) => {
+    const lines = text.split('\n');
+    const plain = lines.map((it) => it.replace(/\r$/, '')).join('\n');
+    const unpadded = lines.map(withoutPadding).join('\n');
+    return [text, ...[plain, unpadded].flatMap((it) => [it, it.replaceAll('\n', '\r\n')])];
+  });
 }
 
 /** gcc 10 and later: the text runs to a closing quote. */
 function readQuoted(first: string, rest: Iterator<string>, closing: RegExp): string[] {
   const lines: string[] = [];
   for (let line: string | undefined = first; line !== undefined; line = nextOwnLine(rest)) {
-    const bare = line.replace(/\r$/, '').replace(TRAILING_ESCAPES, '');
+    const bare = withoutPadding(line).replace(TRAILING_ESCAPES, '');
     if (!closing.test(bare)) {
       lines.push(line);
       continue;
@@ -128,7 +134,7 @@ function readQuoted(first: string, rest: Iterator<string>, closing: RegExp): str
     const text = joinLines(lines, line.endsWith('\r'));
     if (lines.length > 0 && /^ *$/.test(last)) return [text, text + last];
     // The quote may be the text's own, with the real one on the next line.
-    const closedLater = (nextOwnLine(rest) ?? '').replace(/\r$/, '');
+    const closedLater = withoutPadding(nextOwnLine(rest) ?? '');
     const indented = closing.test(closedLater) && /^ +$/.test(closedLater.replace(closing, ''));
     return indented ? [`${text}${bare}\n`, text + last] : [text + last];
   }
@@ -140,13 +146,20 @@ function readBare(first: string, rest: Iterator<string>): string[] {
   const lines = [first];
   let caret: string | undefined;
   for (let line; !caret && (line = nextLine(rest)) !== undefined && !DIAGNOSTIC.test(line);) {
-    if (CARET.test(line.replace(ANY_ESCAPE, '').replace(/\r$/, ''))) caret = line;
+    if (CARET.test(withoutPadding(line.replace(ANY_ESCAPE, '')))) caret = line;
     else if (!OTHER_TOOL.test(line)) lines.push(line);
   }
   const crlf = (caret ?? lines.at(-1) ?? '').endsWith('\r');
   const upTo = (count: number): string => joinLines(lines.slice(0, count), crlf).slice(0, -1);
   const likeliest = caret ? lines.length - 1 : /^\r?$/.test(lines[1] ?? '-') ? 2 : 1;
   return [likeliest, 1, 2, 3].map((count) => upTo(Math.max(count, 1)));
+}
+
+/** Not `trimEnd`, which would take the last byte of a character such as à for a space. */
+function withoutPadding(line: string): string {
+  let end = line.length;
+  while (end > 0 && ' \t\r'.includes(line[end - 1] as string)) end--;
+  return line.slice(0, end);
 }
 
 function joinLines(lines: string[], crlf: boolean): string {

@@ -1,4 +1,4 @@
-import { bytesToText } from '../../source/c-literals';
+import { textAt } from '../../source/c-literals';
 import { formatBytes } from '../event-text';
 import type { Argument } from '../events';
 import { NEGATIVE_NAN } from '../printf/conversions';
@@ -29,12 +29,12 @@ export class ArgumentReader {
   }
 
   /** Nothing unless the bytes are exactly one fitting argument for each slot. */
-  read(slots: readonly Slot[], start: number, end: number): Argument[] | undefined {
-    const args = (this.printable = new Array<Argument>(slots.length));
+  read(kinds: readonly Slot['kind'][], start: number, end: number): Argument[] | undefined {
+    const args = (this.printable = new Array<Argument>(kinds.length));
     let unusual = false;
     this.at = start;
-    for (let index = 0; index < slots.length; index++) {
-      const value = this.next((slots[index] as Slot).kind, end);
+    for (let index = 0; index < kinds.length; index++) {
+      const value = this.next(kinds[index] as Slot['kind'], end);
       if (value === undefined || this.at > end) return undefined;
       if (typeof value === 'object' || value === NEGATIVE_NAN) unusual = true;
       args[index] = value;
@@ -42,11 +42,9 @@ export class ArgumentReader {
     if (this.at !== end) return undefined;
     if (!unusual) return args;
     this.printable = args.map((it, index) =>
-      typeof it === 'object' && slots[index]?.kind === 'string' ? formatBytes(it) : it,
+      typeof it === 'object' && kinds[index] === 'string' ? formatBytes(it) : it,
     );
-    return args.map((it, index) =>
-      it === NEGATIVE_NAN && slots[index]?.kind === 'float' ? NaN : it,
-    );
+    return args.map((it, index) => (it === NEGATIVE_NAN && kinds[index] === 'float' ? NaN : it));
   }
 
   private next(kind: Slot['kind'], end: number): Argument | undefined {
@@ -93,19 +91,7 @@ export class ArgumentReader {
     if (tag !== TEXT && tag !== BYTES) return undefined;
     const from = this.at + 1;
     this.at = from + (this.bytes[this.at] as number);
-    if (tag === TEXT && kind === 'string') return this.text(from, this.at);
+    if (tag === TEXT && kind === 'string') return textAt(this.bytes, from, this.at);
     return Uint8Array.from(this.bytes.subarray(from, this.at));
-  }
-
-  private text(from: number, to: number): string {
-    // For the usual short word this is faster than a call into Node.
-    let text = '';
-    let high = 0;
-    for (let at = from; at < to; at++) {
-      const byte = this.bytes[at] as number;
-      high |= byte;
-      text += String.fromCharCode(byte);
-    }
-    return high < 0x80 ? text : bytesToText(text);
   }
 }

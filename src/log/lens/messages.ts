@@ -1,5 +1,6 @@
+import { BoundedCache } from '../bounded-cache';
 import type { Descriptor } from '../descriptor';
-import type { LogMessage, UnknownMessage } from '../events';
+import { LEVELS, type LogMessage, type UnknownMessage } from '../events';
 import type { ReaderContext } from '../format';
 import { compileMessage, type Formatter } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
@@ -16,20 +17,21 @@ const BUFFER_BYTES = 1024;
 /** Lines come from the wire, so their cache needs a bound. */
 const MAX_CACHED_SITES = 65_536;
 
-/** One log call in the running firmware. */
-interface Site {
-  descriptor: Descriptor;
-  slots: Slot[];
+/** One log call in the running firmware. It is flat, since each step in memory costs time. */
+interface Site extends Pick<Descriptor, 'text' | 'file' | 'line' | 'level'> {
+  sentLine: number;
+  kinds: readonly Slot['kind'][];
   formatter: Formatter;
 }
+
+const sharedKinds = new BoundedCache<Site['kinds']>(4096);
 
 /** Puts log packets into words. */
 export class Messages {
   private readonly packet = Buffer.alloc(BUFFER_BYTES);
   private readonly arguments = new ArgumentReader(this.packet);
-  /** By id, then by line. */
-  private readonly sites = new Map<number, Map<number, Site>>();
-  private siteCount = 0;
+  /** By a mix of id and line, from which the line gives back the id. */
+  private readonly sites = new Map<number, Site>();
   private revision = -1;
   private warned = false;
 
@@ -62,8 +64,8 @@ export class Messages {
     const site = this.site(id, packet.readUInt16LE(LINE_AT));
     if (typeof site === 'string') return this.unknown(site, length, argumentsEnd, time, size);
 
-    const { text: format, file, line, level } = site.descriptor;
-    const args = this.arguments.read(site.slots, ARGUMENTS_AT, argumentsEnd);
+    const { text: format, file, line, level } = site;
+    const args = this.arguments.read(site.kinds, ARGUMENTS_AT, argumentsEnd);
     if (!args) {
       const reason = `the arguments do not fit ${JSON.stringify(format)} (${file}:${line})`;
       return this.unknown(reason, length, argumentsEnd, time, size);
@@ -91,22 +93,29 @@ export class Messages {
   /** The site, or the reason why there is none. */
   private site(id: number, line: number): Site | string {
     const { catalog } = this.context;
-    if (this.revision !== catalog.revision || this.siteCount > MAX_CACHED_SITES) {
+    if (this.revision !== catalog.revision || this.sites.size > MAX_CACHED_SITES) {
       this.revision = catalog.revision;
       this.sites.clear();
-      this.siteCount = 0;
     }
     // As a signed number the key needs no allocation.
-    const byLine = this.sites.get(id | 0);
-    const known = byLine?.get(line);
-    if (known) return known;
+    const key = id ^ Math.imul(line, 0x9e3779b1);
+    const known = this.sites.get(key);
+    if (known?.sentLine === line) return known;
 
     const descriptor = this.choose(catalog.find(SCHEME, id), line);
     if (typeof descriptor === 'string') return descriptor;
-    const { text } = descriptor;
-    const site = { descriptor, slots: formatSlots(text), formatter: compileMessage(text) };
-    this.sites.set(id | 0, (byLine ?? new Map<number, Site>()).set(line, site));
-    this.siteCount++;
+    const { text, file } = descriptor;
+    const kinds = formatSlots(text).map(({ kind }) => kind);
+    const site = {
+      sentLine: line,
+      kinds: sharedKinds.get(kinds.join(), () => kinds),
+      formatter: compileMessage(text),
+      text,
+      file,
+      line: descriptor.line,
+      level: LEVELS.find((level) => level === descriptor.level),
+    };
+    this.sites.set(key, site);
     return site;
   }
 
