@@ -13,6 +13,7 @@ import { headerSource, proxySource, type NodeRecording } from './base-node-proje
 import { describeLineFaults } from './line-faults';
 import {
   CHUNKINGS,
+  eventually,
   expectFailure,
   hex,
   hostBytes,
@@ -222,7 +223,7 @@ describe('pitfalls', () => {
   test('other firmware that greets is listed anew, with a warning', async () => {
     const opened = await scripted(stock.discovery);
     opened.line.say(hex(stock.greeting));
-    await expect.poll(() => warnings(opened)[0]).toMatch(/the board runs base-node-rpc/);
+    await eventually(() => warnings(opened)[0]).toMatch(/the board runs base-node-rpc/);
   });
 
   test('an empty reply for a value, a wrong length and a refusal are errors', async () => {
@@ -268,13 +269,11 @@ test('stream packets are events', async () => {
   const { line, events } = await scripted([]);
   const payloads = [toHex('{"event": "tick", "n": 1}'), toHex('null'), '00ff'];
   line.say(hex(payloads.map((payload) => packet(payload, 's')).join('')));
-  await expect
-    .poll(() => events)
-    .toEqual([
-      { kind: 'value', name: 'tick', value: { event: 'tick', n: 1 } },
-      { kind: 'value', name: 'stream', value: 'null' },
-      { kind: 'value', name: 'stream', value: Uint8Array.of(0, 0xff) },
-    ]);
+  await eventually(() => events).toEqual([
+    { kind: 'value', name: 'tick', value: { event: 'tick', n: 1 } },
+    { kind: 'value', name: 'stream', value: 'null' },
+    { kind: 'value', name: 'stream', value: Uint8Array.of(0, 0xff) },
+  ]);
 });
 
 describe('a board on I2C', () => {

@@ -10,6 +10,7 @@ import { CerebrumLine, type FakeNode } from './cerebrum-line';
 import { describeLineFaults } from './line-faults';
 import {
   CHUNKINGS,
+  eventually,
   expectFailure,
   hex,
   hostBytes,
@@ -117,7 +118,7 @@ describe('the search for nodes', () => {
     await expectFailure(remote.call('stop', [], { timeoutMs: 50 }), 'timeout', /stop/);
     nodes.nodes[0]!.descriptor = { functions: { fire: { id: 1 } } };
     await expectFailure(remote.call('stop', []), 'refused', /not the same/);
-    await expect.poll(() => remote.members[0]?.name).toBe('fire');
+    await eventually(() => remote.members[0]?.name).toBe('fire');
     expect(nodes.requests).toEqual(['1']);
   });
 

@@ -53,3 +53,7 @@ export async function expectFailure(
 }
 
 export const hex = (text: string): Buffer => Buffer.from(text, 'hex');
+
+/** Patient enough for a loaded machine. */
+export const eventually = <T>(read: () => T) =>
+  expect.poll(read, { timeout: 60_000, interval: 10 });

@@ -15,7 +15,15 @@ import {
   type WireExchange,
 } from '../support/replay';
 import { describeLineFaults } from './line-faults';
-import { CHUNKINGS, expectFailure, hex, hostBytes, openFake, warnings } from './replayed-device';
+import {
+  CHUNKINGS,
+  eventually,
+  expectFailure,
+  hex,
+  hostBytes,
+  openFake,
+  warnings,
+} from './replayed-device';
 
 const recording = (name: string) =>
   loadRecording<Recording<RecordedCall & { format?: string }>>('serialtalk', name);
@@ -70,7 +78,7 @@ describe.each(CHUNKINGS)('recordings, %s', (_, chunkBytes) => {
       if (error) expect(outcome).toMatchObject({ kind: 'device', message: error });
       else expect(outcome, method).toEqual(call.result);
       if (method === 'module' && !error) {
-        await expect.poll(() => remote.members.at(-1)?.name).toBe('double');
+        await eventually(() => remote.members.at(-1)?.name).toBe('double');
         expect(replay.takeHeard()).toBe(hostBytes(call) + listing + relisted.host);
       } else expect(replay.takeHeard(), method).toBe(hostBytes(call));
     }
@@ -249,13 +257,13 @@ describe('calls from the device', () => {
   ])('are answered (%#)', async (call, answer) => {
     const { line, replay } = await scripted([], { handlers });
     line.say(hex(call));
-    await expect.poll(() => replay.heard).toContain(answer);
+    await eventually(() => replay.heard).toContain(answer);
   });
 
   test('are events, and frames that are replies get no answer', async () => {
     const { line, replay, events } = await scripted([]);
     line.say(hex(frame('errerr') + frame('buttonack') + repr('tick', '(5,)')));
-    await expect.poll(() => replay.heard).toBe(repr('tickerr', "('Command not found: tick',)"));
+    await eventually(() => replay.heard).toBe(repr('tickerr', "('Command not found: tick',)"));
     expect(events).toContainEqual({ kind: 'value', name: 'tick', value: 5 });
   });
 
@@ -269,7 +277,7 @@ describe('calls from the device', () => {
       { handlers: slow },
     );
     line.say(hex(frame('ask')));
-    await expect.poll(() => answer).toBeDefined();
+    await eventually(() => answer).toBeDefined();
     const call = remote.call('f', []);
     setTimeout(() => answer?.(1), 20);
     await call;
