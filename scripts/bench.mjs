@@ -1,11 +1,12 @@
 // Runs bench/NAME.bench.ts for each name given, or for all, and prints their rows as a table.
-import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism, cpus } from 'node:os';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { ensureNodeModules } from './setup/node-modules.mjs';
+import { main, node } from './setup/run.mjs';
+import { ensureSystemPackages, FOR_TESTS } from './setup/system-packages.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -20,29 +21,43 @@ if (unknown) {
   process.exit(2);
 }
 
-execFileSync(process.execPath, ['scripts/build.mjs'], { stdio: 'inherit' });
-// Two folders below the root, like dist/node, so that bundled code finds the package's files.
-await build({
-  entryPoints: readdirSync('bench')
-    .filter((file) => file.endsWith('.program.ts') || names.includes(file.replace(SUFFIX, '')))
-    .map((file) => `bench/${file}`),
-  outdir: 'build/bench',
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'error',
+await main(async () => {
+  ensureSystemPackages(FOR_TESTS);
+  ensureNodeModules();
+  node(['scripts/build.mjs']);
+  await bundle();
+  await runAll();
 });
 
-console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
-printRow(['work', 'measured', 'baseline', 'ratio', 'target', 'holds']);
-printRow(Array(6).fill('---'));
-const require = createRequire(import.meta.url);
-for (const name of names) {
-  const rows = await require(resolve(`build/bench/${name}.bench.js`)).default();
-  for (const { work, measured, baseline, ratio, target, holds } of rows) {
-    const verdict = holds === undefined ? undefined : holds ? 'yes' : 'NO';
-    printRow([work, measured, baseline, ratio?.toFixed(2), target, verdict]);
+async function bundle() {
+  const { build } = await import('esbuild');
+  // Two folders below the root, like dist/node, so that bundled code finds the package's files.
+  await build({
+    entryPoints: readdirSync('bench')
+      .filter((file) => file.endsWith('.program.ts') || names.includes(file.replace(SUFFIX, '')))
+      .map((file) => `bench/${file}`),
+    outdir: 'build/bench',
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20',
+    logLevel: 'error',
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: "const bundleUrl = require('node:url').pathToFileURL(__filename);" },
+  });
+}
+
+async function runAll() {
+  console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
+  printRow(['work', 'measured', 'baseline', 'ratio', 'target', 'holds']);
+  printRow(Array(6).fill('---'));
+  const require = createRequire(import.meta.url);
+  for (const name of names) {
+    const rows = await require(resolve(`build/bench/${name}.bench.js`)).default();
+    for (const { work, measured, baseline, ratio, target, holds } of rows) {
+      const verdict = holds === undefined ? undefined : holds ? 'yes' : 'NO';
+      printRow([work, measured, baseline, ratio?.toFixed(2), target, verdict]);
+    }
   }
 }
 

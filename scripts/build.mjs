@@ -1,48 +1,58 @@
 // Bundles everything into dist/. With --types it also writes the library's declarations.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const present = (entries) =>
-  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(file)));
+/** Each gets a file of its own, so that no program pays for reading it before it is needed. */
+const HEAVY = ['protobufjs', 'serialport', 'xz-decompress', 'yaml'];
+
+const heavyFilesApart = {
+  name: 'heavy-files-apart',
+  setup({ onResolve }) {
+    const filter = new RegExp(`^(${HEAVY.join('|')})$`);
+    onResolve({ filter }, ({ path }) => ({ path: `./${path}.js`, external: true }));
+  },
+};
 
 const common = { bundle: true, minify: true, metafile: true, logLevel: 'warning' };
-const forNode = {
-  ...common,
-  platform: 'node',
-  target: 'node20',
-  outdir: 'dist/node',
+const forNode = { ...common, platform: 'node', target: 'node20', outdir: 'dist/node' };
+const ourCode = {
+  ...forNode,
   external: ['vscode'],
+  plugins: [heavyFilesApart],
+  // As `require`, which knows a CommonJS file's names without guessing.
+  supported: { 'dynamic-import': false },
 };
 
 const results = await Promise.all([
+  build({ ...forNode, entryPoints: HEAVY.map((name) => ({ in: name, out: name })) }),
   build({
-    ...forNode,
-    entryPoints: present({
+    ...ourCode,
+    entryPoints: {
       extension: 'src/editor/extension.ts',
       index: 'src/index.ts',
       'simulator-worker': 'src/transport/simulator/worker.ts',
-    }),
+    },
   }),
   build({
-    ...forNode,
+    ...ourCode,
     banner: { js: '#!/usr/bin/env node' },
-    entryPoints: present({
+    entryPoints: {
       'serial-lens': 'src/cli/serial-lens.ts',
       'cser-dbg': 'src/cli/cser-dbg.ts',
       simple_rpc: 'src/cli/simple-rpc.ts',
-    }),
+    },
   }),
   build({
     ...common,
     target: 'es2022',
     outdir: 'dist/webview',
     loader: { '.ttf': 'file' },
-    entryPoints: present({ sidebar: 'webview/sidebar/main.ts', panel: 'webview/panel/main.ts' }),
+    entryPoints: { sidebar: 'webview/sidebar/main.ts', panel: 'webview/panel/main.ts' },
   }),
 ]);
 

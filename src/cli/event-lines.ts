@@ -64,11 +64,8 @@ function describeMessage({ time, file, line, level, text }: LogMessage): string 
 
 function eventJson(event: DeviceEvent): string | undefined {
   switch (event.kind) {
-    case 'message': {
-      const { kind, text, id, file, line, level, time } = event;
-      const args = event.args.every(isPlain) ? event.args : event.args.map((it) => toJson(it));
-      return JSON.stringify({ kind, text, id, file, line, level, time, args });
-    }
+    case 'message':
+      return messageJson(event);
     case 'unknown': {
       const { kind, id, reason, time } = event;
       const bytes = Buffer.from(event.bytes).toString('hex');
@@ -85,6 +82,24 @@ function eventJson(event: DeviceEvent): string | undefined {
   }
 }
 
-function isPlain(argument: Argument): boolean {
-  return typeof argument === 'string' || Number.isFinite(argument);
+/** Written out, since `JSON.stringify` of an object takes longer than decoding it did. */
+function messageJson({ text, id, file, line, level, time, args }: LogMessage): string {
+  let json = `{"kind":"message","text":${quoted(text)}`;
+  if (id !== undefined) json += `,"id":${id}`;
+  if (file !== undefined) json += `,"file":${quoted(file)},"line":${line}`;
+  if (level !== undefined) json += `,"level":"${level}"`;
+  if (time !== undefined) json += `,"time":${time}`;
+  let list = '';
+  for (const argument of args) list += list ? `,${argumentJson(argument)}` : argumentJson(argument);
+  return `${json},"args":[${list}]}`;
+}
+
+function argumentJson(argument: Argument): string {
+  if (typeof argument === 'string') return quoted(argument);
+  if (typeof argument === 'number' && Number.isFinite(argument)) return `${argument}`;
+  return JSON.stringify(toJson(argument));
+}
+
+function quoted(text: string): string {
+  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
 }
