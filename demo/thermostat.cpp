@@ -71,7 +71,7 @@ Statistics readStatistics(bool restart) {
   return seen;
 }
 LENS_EXPORT(readStatistics, "What happened so far. @restart: Count afresh from now. "
-                            "@return: The lowest and highest temperature, and the heater's starts.");
+                            "@return: The lowest and highest temperature, and heater starts.");
 
 uint32_t uptime() { return board::milliseconds() / 1000; }
 LENS_EXPORT(uptime, "Time since the last reset. @return: Seconds.");

@@ -13,7 +13,8 @@
 
 #include "calls.h"
 
-#define LENS_FUNCTION(result, name, ...) LENS_FUNCTION_(__COUNTER__, result, name, __VA_ARGS__, "", ~)
+#define LENS_FUNCTION(result, name, ...)                                                           \
+  LENS_FUNCTION_(__COUNTER__, result, name, __VA_ARGS__, "", ~)
 #define LENS_VARIABLE(...) LENS_VARIABLE_(__COUNTER__, "w", 1, __VA_ARGS__, "", ~)
 #define LENS_READONLY(...) LENS_VARIABLE_(__COUNTER__, "r", 0, __VA_ARGS__, "", ~)
 
@@ -105,7 +106,9 @@ static inline void lens_handle_scalar_(lens_call_ *call, uint8_t letter, uintptr
   if (LENS_IS_TEXT_(type)) lens_argument##n##_.text = lens_take_text_(lens_it_);                   \
   else if (LENS_IS_(type, _Bool)) lens_argument##n##_.flag = lens_take_bool_(lens_it_);            \
   else lens_take_(lens_it_, &lens_argument##n##_, sizeof(type));
-#define LENS_PASS_(n, type) lens_argument##n##_.value LENS_SECOND_(LENS_LAST_##n##_, LENS_COMMA_, ~)()
+/* An argument, with a comma behind it unless it is the last. */
+#define LENS_PASS_(n, type)                                                                        \
+  lens_argument##n##_.value LENS_SECOND_(LENS_LAST_##n##_, LENS_COMMA_, ~)()
 #define LENS_LAST_1_ ~, LENS_UNWRAP_
 #define LENS_COMMA_() ,
 

@@ -30,7 +30,8 @@
 #define LENS_EXPORT_MEMBER_(object, method, doc, ...)                                              \
   LENS_REGISTER_(__COUNTER__, "m", #object "." #method, doc,                                       \
                  LENS_BIND_(object, &::lens::detail::plain<decltype(object)>::method))
-#define LENS_BIND_(object, pointer) ::lens::detail::bound<decltype(pointer), pointer>(object, pointer)
+#define LENS_BIND_(object, pointer)                                                                \
+  ::lens::detail::bound<decltype(pointer), pointer>(object, pointer)
 #define LENS_VARIABLE_(kind, access, variable, doc, ...)                                           \
   LENS_REGISTER_(__COUNTER__, kind, #variable, doc, ::lens::detail::access(variable))
 #define LENS_REGISTER_(n, kind, name, doc, ...)                                                    \

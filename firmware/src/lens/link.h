@@ -108,9 +108,9 @@ uint16_t lens_crc_(const uint8_t *bytes, lens_size_ size);
 
 LENS_END_C_
 
-LENS_INLINE_ void lens_send_(lens_link *link, uint8_t kind, const uint8_t *packet, lens_size_ size) {
+LENS_INLINE_ void lens_send_(lens_link *link, uint8_t kind, const uint8_t *bytes, lens_size_ size) {
   link->kind = kind;
-  link->packet = packet;
+  link->packet = bytes;
   link->packet_left = size;
 }
 

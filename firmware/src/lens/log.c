@@ -16,7 +16,7 @@ typedef uint16_t ring_index;
 
 enum { PREFIX = 2, ID_AND_LINE = 6, TIME = 4, WRAP = 0 };
 /* One byte always stays free, to tell a full ring from an empty one. */
-enum { LONGEST = LENS_LOG_BUFFER - 1 < LENS_MAX_MESSAGE_ ? LENS_LOG_BUFFER - 1 : LENS_MAX_MESSAGE_ };
+enum { LONGEST = LENS_LOG_BUFFER <= LENS_MAX_MESSAGE_ ? LENS_LOG_BUFFER - 1 : LENS_MAX_MESSAGE_ };
 
 #ifdef LENS_SPINLOCK_
 portMUX_TYPE lens_spinlock_ = portMUX_INITIALIZER_UNLOCKED;

@@ -103,7 +103,8 @@ static inline __attribute__((format(printf, 1, 2), unused)) void lens_check_(con
 /* A section without flags is never loaded, and linkers do not collect it as garbage. */
 #if defined(__ELF__) || defined(__AVR__)
 #define LENS_TO_ELF_(file, middle, format)                                                         \
-  __asm__(".pushsection .lens,\"\"\n.ascii " file ",\"" middle "\"," format ",\"\\0\"\n.popsection");
+  __asm__(".pushsection .lens,\"\"\n"                                                              \
+          ".ascii " file ",\"" middle "\"," format ",\"\\0\"\n.popsection");
 #else
 #define LENS_TO_ELF_(file, middle, format)
 #endif

@@ -1,4 +1,4 @@
-import { bytesToText } from '../../source/c-literals';
+import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
 import type { Descriptor } from '../descriptor';
 import { elfSections } from '../elf';
@@ -47,6 +47,8 @@ export function describePragma({ file, line, readings, calls = [] }: Pragma): De
   // Compilers and terminals mangle tabs and non-ASCII bytes, which the source still has.
   const exact = calls.flatMap(({ format }) => reconcile(format, said) ?? []).slice(0, 1);
   const texts = said.length > (exact[0]?.length ?? 0) ? [said, ...exact] : [...exact, said];
+  // A log that was saved in an 8-bit code page no longer has the UTF-8 that was compiled.
+  texts.push(textToBytes(bytesToText(said)));
   return describe(level as Level, texts, { file, line, origin: 'build' });
 }
 
