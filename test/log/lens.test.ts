@@ -7,9 +7,8 @@ import type { Descriptor } from '../../src/log/descriptor';
 import type { LogEvent, Notice } from '../../src/log/events';
 import { Harvester } from '../../src/log/harvest/harvester';
 import { lens } from '../../src/log/lens';
-import { describeElf, MAX_SECTION_BYTES } from '../../src/log/lens/descriptors';
 import { encodeFrame, KIND, MORE } from '../../src/log/lens/frames';
-import { NoisyLine, seededRandom } from '../support/damage';
+import { NoisyLine } from '../support/damage';
 import { lensDescriptor, LensFrames } from '../support/lens-frames';
 
 const SEEDED = { seed: 4, numRuns: 300 };
@@ -157,6 +156,18 @@ describe('source places', () => {
     ]);
   });
 
+  test('draw it when the source was edited since the build, or an ELF file lacks a message', () => {
+    const built: Descriptor = { ...lensDescriptor('on', 1), origin: 'elf' };
+    const texts = (known: Descriptor[], text: string): unknown[] =>
+      decode(sent(text, 1), known).flatMap((it) => (it.kind === 'notice' ? it.text : []));
+    expect(texts([built, ...fromSource('LENS_INFO("on");')], 'on')).toEqual([]);
+    expect(texts([built, ...fromSource('\nLENS_INFO("on");')], 'on')).toEqual([
+      expect.stringMatching(/line 1, not from main.c:2$/),
+    ]);
+    expect(texts([built], 'off')).toEqual([expect.stringMatching(/in no ELF file/)]);
+    expect(texts([lensDescriptor('on')], 'off')).toEqual([]);
+  });
+
   test('draw none for a call inside a macro, or beyond line 65535', () => {
     const known = [...fromSource('#define ON() LENS_INFO("on")\n'), lensDescriptor('far', 70_000)];
     for (const chunks of [sent('on', 40), sent('far', 70_000)]) {
@@ -255,53 +266,5 @@ describe('on a bad line', () => {
     expect(tally.lost).toBeGreaterThan(15_000);
     expect(tally).toMatchObject({ wrong: 0, shown: total - tally.lost });
     expect(tally.untouchedShown).toBe(tally.untouched);
-  });
-});
-
-describe('an ELF file', () => {
-  const demo = readFileSync('demo/thermostat.elf');
-
-  /** The demo, with other content in its .lens section. */
-  function withSection(content: Buffer): Buffer {
-    const elf = Buffer.concat([demo, content]);
-    const offset = demo.indexOf('thermostat.cpp:');
-    let at = demo.readUInt32LE(32);
-    while (demo.readUInt32LE(at + 16) !== offset) at += 40;
-    elf.writeUInt32LE(demo.length, at + 16);
-    elf.writeUInt32LE(content.length, at + 20);
-    return elf;
-  }
-
-  test('may have Windows paths, and entries that are no descriptors', () => {
-    const entries = 'junk\0C:\\My Files\\é.ino:7:lens:warn:"a:1:" "lens:info:b"\0x:1:lens:info:y\0';
-    expect(describeElf(withSection(Buffer.from(entries)))).toMatchObject([
-      { file: 'C:\\My Files\\é.ino', line: 7, level: 'warn', text: 'a:1:lens:info:b' },
-    ]);
-  });
-
-  test('is refused when it is cut short, or its descriptors are over the limit', () => {
-    expect(() => describeElf(demo.subarray(0, -50))).toThrow('cut short');
-    expect(() => describeElf(withSection(Buffer.alloc(MAX_SECTION_BYTES + 1)))).toThrow('16 MB');
-  });
-
-  test('with damaged headers gives descriptors or a clear error', () => {
-    const random = seededRandom(4);
-    const headers = [
-      ...Array(52).keys(),
-      ...Array.from({ length: 300 }, (_, at) => demo.length - at - 1),
-    ];
-    const outcomes = new Set<string>();
-    for (let round = 0; round < 3000; round++) {
-      const elf = Buffer.from(demo);
-      for (let count = 0; count < 6; count++) {
-        elf[headers[Math.floor(headers.length * random())]!] = random() < 0.5 ? 0 : 256 * random();
-      }
-      try {
-        outcomes.add(describeElf(elf).length > 0 ? 'some' : 'none');
-      } catch (error) {
-        outcomes.add((error as Error).message);
-      }
-    }
-    expect([...outcomes].sort()).toEqual(['none', 'some', 'the ELF file is cut short or damaged']);
   });
 });

@@ -19,7 +19,7 @@ const PRAGMA_TEXT = new RegExp(`^${MARK}([^]*)`);
 const ELF_ENTRY = new RegExp(`^([^]*?):(\\d{1,9}):${MARK}([^]*)`);
 
 export interface LensDescriptor extends Descriptor {
-  /** From source: the last line that a compiler may give this call; `line` is the first. */
+  /** From source: the last line that a compiler may give this call, or 0 if it may give any. */
   endLine?: number;
 }
 

@@ -5,13 +5,11 @@ import type { ReaderContext } from '../format';
 import { compileMessage, type Formatter } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
 import { ArgumentReader } from './arguments';
-import { SCHEME, type LensDescriptor } from './descriptors';
+import { Places } from './places';
 
 const LINE_AT = 4;
 const ARGUMENTS_AT = 6;
 const TIME_BYTES = 4;
-/** The device sends no more than this of a line's number. */
-const LINE_BITS = 0xffff;
 /** Room for the longest message, and for a reader that runs past its end. */
 const BUFFER_BYTES = 1024;
 /** Lines come from the wire, so their cache needs a bound. */
@@ -33,13 +31,15 @@ export class Messages {
   /** By a mix of id and line, from which the line gives back the id. */
   private readonly sites = new Map<number, Site>();
   private revision = -1;
-  private warned = false;
+  private readonly places: Places;
 
-  constructor(private readonly context: ReaderContext) {}
+  constructor(private readonly context: ReaderContext) {
+    this.places = new Places(context);
+  }
 
   /** The device may now run another build. */
   restarted(): void {
-    this.warned = false;
+    this.places.restarted();
     this.revision = -1;
   }
 
@@ -102,7 +102,7 @@ export class Messages {
     const known = this.sites.get(key);
     if (known?.sentLine === line) return known;
 
-    const descriptor = this.choose(catalog.find(SCHEME, id), line);
+    const descriptor = this.places.find(id, line);
     if (typeof descriptor === 'string') return descriptor;
     const { text, file } = descriptor;
     const kinds = formatSlots(text).map(({ kind }) => kind);
@@ -118,30 +118,4 @@ export class Messages {
     this.sites.set(key, site);
     return site;
   }
-
-  /** The line on the wire tells apart calls with one id, and shows whether the build is ours. */
-  private choose(known: readonly LensDescriptor[], line: number): Descriptor | string {
-    const compiled = known.filter(({ origin }) => origin !== 'source');
-    const places = compiled.length > 0 ? compiled : known;
-    const here = places.filter((it) => covers(it, line));
-    const inMacros = places.filter(({ endLine }) => endLine === 0);
-    const candidates = [here, inMacros, places].find(({ length }) => length > 0) ?? [];
-    const [best] = candidates;
-    if (!best) return `unknown id, logged at line ${line}`;
-    if (candidates.some(({ text }) => text !== best.text)) {
-      return 'ambiguous: different texts have this id';
-    }
-    if (candidates === places && !this.warned) {
-      this.warned = true;
-      const text =
-        `The device runs another build than the one shown, so source places may be wrong: it logs ` +
-        `${JSON.stringify(best.text)} from line ${line}, not from ${best.file}:${best.line}`;
-      this.context.emit({ kind: 'notice', severity: 'warning', text });
-    }
-    return best;
-  }
-}
-
-function covers({ line, endLine = line }: LensDescriptor, sent: number): boolean {
-  return ((sent - line) & LINE_BITS) <= endLine - line;
 }
