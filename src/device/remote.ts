@@ -8,6 +8,7 @@ import type { Client, Link, Protocol, ProtocolOptions } from '../rpc/protocol';
 import { PROTOCOLS } from '../rpc/protocols';
 import { Session, type RequestOptions } from '../rpc/session';
 import type { CallRecord, DeviceEvent } from './events';
+import { gatheredWrites } from './gathered-writes';
 import { Watches } from './watches';
 
 const MAX_GREETING_BYTES = 4096;
@@ -284,9 +285,10 @@ export class Remote {
     if (!open) return;
     if (!protocol) return open.session.use((this.client = undefined));
     const carrier = LOG_FORMATS.find(({ id }) => id === protocol.carrier);
+    const writeFrame = gatheredWrites(open.line.write);
     const link: Link = {
       bootRemainingMs: () => this.bootRemainingMs(),
-      write: (bytes) => open.line.write(carrier?.wrap?.(bytes) ?? bytes),
+      write: (bytes) => (carrier?.wrap ? writeFrame(carrier.wrap(bytes)) : open.line.write(bytes)),
       passOn: (bytes) => open.line.passOn(bytes),
       sinceStrayMs: () => performance.now() - this.strayAt,
       warn: (text) => this.warn(text),

@@ -1,3 +1,4 @@
+import { Alarm } from './alarm';
 import { CallError } from './errors';
 import type { Link } from './protocol';
 
@@ -6,9 +7,6 @@ export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 
 /** A byte at 9600 baud, with room to spare. Long replies earn this much time a byte. */
 export const MS_PER_BYTE = 1.5;
-
-/** The longest delay that a timer takes. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const EMPTY: Buffer = Buffer.alloc(0);
 
@@ -21,7 +19,8 @@ export class Exchange {
   /** The deadline without the time that input has earned. */
   private allowedUntil: number;
   private failure?: CallError;
-  private wake?: () => void;
+  /** Ends the present wait, which then looks again at what it waits for. */
+  wake?: () => void;
 
   constructor(
     private readonly link: Pick<Link, 'write' | 'passOn'>,
@@ -29,6 +28,8 @@ export class Exchange {
     readonly subject: string,
     readonly timeoutMs: number,
     readonly progress: (text: string) => void = () => {},
+    /** Shared with the line's other exchanges; it must call `wake`. */
+    private readonly alarm: Alarm = new Alarm(() => this.wake?.()),
   ) {
     this.deadline = this.allowedUntil = performance.now() + timeoutMs;
   }
@@ -202,17 +203,8 @@ export class Exchange {
       this.failure ??= new CallError('timeout', text);
     }
     if (this.failure) return Promise.reject(this.failure);
-    return new Promise((resolve) => {
-      // After a stall, input may be waiting behind the timer: let it in before judging silence.
-      const timer = setTimeout(
-        () => setImmediate(resolve),
-        Math.min(MAX_TIMER_MS, Math.ceil(Math.min(until, this.deadline) - now)),
-      );
-      this.wake = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-    });
+    this.alarm.ringBy(Math.min(until, this.deadline), now);
+    return new Promise((resolve) => (this.wake = resolve));
   }
 
   private tooLong(limit: number): CallError {

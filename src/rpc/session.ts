@@ -1,3 +1,4 @@
+import { Alarm } from './alarm';
 import { CallError } from './errors';
 import { Exchange } from './exchange';
 import type { Client, Link } from './protocol';
@@ -15,6 +16,7 @@ interface Request {
   exclusive: boolean;
   begin(): void;
   abort(cause: CallError): void;
+  wake(): void;
 }
 
 /** Takes turns on one open line, and routes its input to whoever has the turn. */
@@ -22,6 +24,7 @@ export class Session {
   private client?: Client;
   private readonly waiting: Request[] = [];
   private readonly running = new Set<Request>();
+  private readonly alarm = new Alarm(() => this.running.forEach((request) => request.wake()));
   private reader?: Exchange;
   private rawTurn = false;
   private outOfStep = false;
@@ -87,6 +90,7 @@ export class Session {
     this.closedBy = cause;
     for (const request of [...this.waiting, ...this.running]) request.abort(cause);
     this.use(undefined);
+    this.alarm.stop();
   }
 
   private enqueue<T>(
@@ -105,7 +109,7 @@ export class Session {
       const request: Request = {
         exclusive,
         begin: () => {
-          const turn = new Exchange(this.link, subject, timeoutMs, onProgress);
+          const turn = new Exchange(this.link, subject, timeoutMs, onProgress, this.alarm);
           exchange = this.reader = turn;
           void task(turn)
             .then(resolve, reject)
@@ -117,6 +121,7 @@ export class Session {
               this.advance();
             });
         },
+        wake: () => exchange?.wake?.(),
         abort: (cause) => {
           if (exchange) return exchange.abort(cause);
           signal?.removeEventListener('abort', cancel);
