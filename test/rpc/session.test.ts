@@ -57,6 +57,9 @@ describe('the queue', () => {
     expect(line.sent).toBe('ab');
     await say('2');
     expect([...requests, line.log]).toEqual([{ outcome: '1' }, { outcome: '2' }, 'early surplus']);
+    // The line's one timer runs out, and is not set again.
+    await vi.runOnlyPendingTimersAsync();
+    await vi.advanceTimersByTimeAsync(1);
     expect(vi.getTimerCount()).toBe(0);
   });
 
