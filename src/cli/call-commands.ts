@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Remote } from '../device/remote';
 import { ScriptedDevice } from '../library/scripted-device';
+import { Catalog } from '../log/catalog';
 import { withOnlyColour, withoutControls } from '../log/safe-text';
 import { CallError } from '../rpc/errors';
 import type { Member, Value, ValueType } from '../rpc/model';
@@ -86,7 +87,8 @@ async function withDevice(
   reconnect = false,
 ): Promise<void> {
   const options = { ...connectOptions(flags), reconnect };
-  const device = await ScriptedDevice.create(address, options);
+  // Descriptors take time to find, and only the log needs them.
+  const device = await ScriptedDevice.create(address, options, flags.log ? {} : { catalog: new Catalog() });
   const render = textRenderer();
   device.on('notice', ({ text }) => warn(text));
   if (flags.log) device.on('log', (event) => process.stderr.write(render([event])));

@@ -30,7 +30,7 @@ export async function createDevice(
     baudRate: options.baudRate ?? protocol?.baudRate,
     bootMs: waitMs,
     boards: options.boards,
-    catalog: await loadCatalog({ messages, source, warn: (text) => more.warn(text) }),
+    catalog: more.catalog ?? (await loadCatalog({ messages, source, warn: (it) => more.warn(it) })),
     ...more,
   });
 }
