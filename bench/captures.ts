@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { hashed, int32, seeded } from '../test/log/streams';
+import { hashed, int32 } from '../test/log/streams';
+import { seededRandom } from '../test/support/damage';
 import { lensDescriptor, LensFrames } from '../test/support/lens-frames';
 
 export const FORMAT = 'temp=%d hum=%u state=%s';
@@ -63,7 +64,7 @@ export function writeCapture(folder: string, scheme: Scheme, shape: Shape, count
   const [path, buildLog] = [join(folder, 'capture.bin'), join(folder, 'build.log')];
   writeFileSync(buildLog, `arm-none-eabi-gcc -c main.c\n${notes.join('')}`);
 
-  const random = seeded(1);
+  const random = seededRandom(1);
   const below = (limit: number): number => Math.floor(random() * limit);
   const encode = encoder();
   const frames: Buffer[] = [];

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
-import { catalogOf, damage, decode, hashed, int32, seeded, textsIn } from '../test/log/streams';
+import { catalogOf, decode, hashed, int32, textsIn } from '../test/log/streams';
+import { NoisyLine, seededRandom } from '../test/support/damage';
 import { compile } from '../test/support/compilers';
 import { atMost, bestOf, timed, whole } from './measure';
 import type { Row } from './row';
@@ -13,17 +14,18 @@ export default async function cserBench(): Promise<Row[]> {
 
 function wrongMessages(): Row {
   const format = 'n=%d check=%d state=%s';
-  const random = seeded(1);
-  const received: Buffer[] = [];
+  const random = seededRandom(1);
+  const line = new NoisyLine(2, 1000);
+  const received: Uint8Array[] = [];
   const sent = new Set<string>();
   const spared: string[] = [];
   for (let n = 0; n < MESSAGES; n++) {
     const check = Math.floor(random() * 1e9);
     const frame = hashed(format, int32(n), int32(check), Buffer.from('heating\0'));
     const text = `n=${n} check=${check} state=heating`;
-    received.push(damage(frame, random));
+    received.push(line.pass(frame));
     sent.add(text);
-    if (received[n] === frame) spared.push(text);
+    if (frame.equals(received[n]!)) spared.push(text);
   }
   const options = { catalog: catalogOf(format), target: '32-bit' } as const;
   const shown = textsIn(decode(Buffer.concat(received), options, [65_536]));

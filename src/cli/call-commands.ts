@@ -88,7 +88,11 @@ async function withDevice(
 ): Promise<void> {
   const options = { ...connectOptions(flags), reconnect };
   // Descriptors take time to find, and only the log needs them.
-  const device = await ScriptedDevice.create(address, options, flags.log ? {} : { catalog: new Catalog() });
+  const device = await ScriptedDevice.create(
+    address,
+    options,
+    flags.log ? {} : { catalog: new Catalog() },
+  );
   const render = textRenderer();
   device.on('notice', ({ text }) => warn(text));
   if (flags.log) device.on('log', (event) => process.stderr.write(render([event])));
@@ -99,7 +103,8 @@ async function withDevice(
       throw refused ? new UsageError(error.message) : error;
     });
   } finally {
-    await device.close();
+    // A frame that the closing cuts short would show as a loss.
+    await device.removeAllListeners('log').close();
   }
 }
 

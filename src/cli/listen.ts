@@ -16,12 +16,18 @@ export interface Listening {
 export async function listen(device: Device, listening: Listening): Promise<void> {
   const { output, durationMs, record } = listening;
   let full = false;
+  let leaving = false;
   let stop: (failure?: Error) => void = () => {};
   const stopped = new Promise<Error | undefined>((resolve) => (stop = resolve));
-  const finish = (): void => stop();
+  const finish = (): void => {
+    leaving = true;
+    stop();
+  };
 
-  device.on('events', (events) => {
+  device.on('events', (all) => {
     if (full) return;
+    // A frame that our own closing cuts short says nothing about the line.
+    const events = leaving ? all.filter(({ kind }) => kind !== 'loss') : all;
     const last = listening.limit?.(events);
     full = last !== undefined;
     if (!output.write(listening.render(full ? events.slice(0, last) : events))) {

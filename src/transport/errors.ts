@@ -1,4 +1,4 @@
-import { fileError as plainError } from '../file-error';
+import { fileError } from '../file-error';
 
 export type ConnectionFailure =
   /** The address or a setting is wrong, so trying again cannot help. */
@@ -25,7 +25,7 @@ const FILE_FAILURES: Record<string, ConnectionFailure> = {
 };
 
 /** For a capture or a firmware image. */
-export function fileError(path: string, cause: unknown): ConnectionError {
+export function unreadableFile(path: string, cause: unknown): ConnectionError {
   const kind = FILE_FAILURES[(cause as NodeJS.ErrnoException).code ?? ''] ?? 'failed';
-  return new ConnectionError(kind, plainError('read', path, cause).message);
+  return new ConnectionError(kind, fileError('read', path, cause).message);
 }

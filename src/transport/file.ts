@@ -2,7 +2,7 @@ import { open } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { STANDARD_INPUT } from './address';
-import { ConnectionError, fileError } from './errors';
+import { ConnectionError, unreadableFile } from './errors';
 import { CaptureReader } from './recording';
 import type { Captured, Transport, TransportListener } from './transport';
 
@@ -67,7 +67,7 @@ async function* readPieces(path: string, input: Readable): AsyncGenerator<Captur
       if (reader.failure) break;
     }
   } catch (cause) {
-    throw fileError(path, cause);
+    throw unreadableFile(path, cause);
   }
   if (reader.failure) throw new ConnectionError('failed', `${path} ${reader.failure}.`);
   yield reader.end();
@@ -78,6 +78,6 @@ async function openInput(path: string): Promise<Readable> {
   try {
     return (await open(path)).createReadStream();
   } catch (cause) {
-    throw fileError(path, cause);
+    throw unreadableFile(path, cause);
   }
 }

@@ -120,6 +120,33 @@ describe('call', () => {
   });
 });
 
+describe('variables', () => {
+  it('are read and written, unless they are read-only', async () => {
+    const commands = [
+      ['get', 'room', '--json'],
+      ['set', 'target', '-4'],
+      ['set', 'power', '1'],
+    ];
+    const outcomes = commands.map(([command, ...words]) =>
+      runCli([command!, 'sim:demo', ...words]),
+    );
+    expect(await Promise.all(outcomes)).toEqual([
+      { code: 0, stdout: '"Living room"\n', stderr: '' },
+      { code: 0, stdout: '', stderr: '' },
+      { code: 2, stdout: '', stderr: expect.stringContaining('power is read-only') },
+    ]);
+  });
+
+  it('keep their value through a run, whose log goes to stderr', async () => {
+    const input = '{"op":"set","method":"target","args":[19]}\n{"op":"get","method":"target"}';
+    expect(await runCli(['run', 'sim:demo', '--log'], { input })).toEqual({
+      code: 0,
+      stdout: '{"result":null}\n{"result":19}\n',
+      stderr: expect.stringContaining('info: started in Living room'),
+    });
+  });
+});
+
 describe('run', () => {
   it('gives every recorded result over one connection', async () => {
     const served = await serveOnTcp(Replay.of(RECORDING));

@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { listen } from '../../src/cli/listen';
+import { Device } from '../../src/device/device';
+import type { DeviceEvent } from '../../src/device/events';
 import { captureOf, CSER, expectedOf, packet } from '../log/streams';
 import { jsonLines, runCli, startCli } from '../support/cli';
 import { ptyDevice } from '../support/pty';
-import { serveOnTcp } from '../support/replay';
+import { FakeLine, serveOnTcp } from '../support/replay';
 import { scratchFolder } from '../support/scratch';
 import { until } from '../support/until';
 
@@ -109,6 +112,25 @@ describe('monitor', () => {
     const { address } = await sending(Buffer.alloc(0));
     const outcome = await runCli(['monitor', address, '--duration', '0.1']);
     expect(outcome).toEqual({ code: 0, stdout: '', stderr: '' });
+  });
+
+  it('does not blame the line for a frame that its own end cuts short', async () => {
+    const line = new FakeLine({ connect: () => () => {} });
+    let receive: (bytes: Uint8Array) => void;
+    const device = new Device({
+      address: 'fake',
+      openTransport: (listener) => ((receive = listener.data), line.openTransport(listener)),
+    });
+    device.once('state', () =>
+      device.once('state', () => receive(Buffer.from('hi\n\xaa\x08', 'latin1'))),
+    );
+    const kinds: string[] = [];
+    const render = (events: readonly DeviceEvent[]) => (
+      kinds.push(...events.map((it) => it.kind)),
+      ''
+    );
+    await listen(device, { output: process.stdout, render, durationMs: 0 });
+    expect(kinds).toEqual(['text']);
   });
 
   it('reports a full disk and goes on', async () => {

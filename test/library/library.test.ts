@@ -105,6 +105,37 @@ describe('the library', () => {
     expect([values, replay.heard]).toEqual([Array(count).fill(2), '010100']);
   });
 
+  it('watches a variable that the device reports by itself', async () => {
+    await using device = await connect('sim:demo');
+    const [watched, told]: Value[][] = [[], []];
+    device.on('value', (name) => told!.push(name));
+    await device.watch('target', (value) => watched!.push(value), { intervalMs: 20 });
+    await device.set('target', 25);
+    await until('the new value', () => watched!.includes(25));
+    expect(told).toEqual(watched!.map(() => 'target'));
+  });
+
+  it('answers a call from the device with a handler', async () => {
+    const frame = (name: string, payload: string): string =>
+      `<${String.fromCharCode(1 + name.length + payload.length, name.length)}${name}${payload}>`;
+    let [heard, say] = ['', (text: string): void => void text];
+    const device = await connected(
+      {
+        connect(send) {
+          say = (text) => send(Buffer.from(text));
+          return (bytes) => {
+            heard += bytes;
+            if (bytes.includes('get_num')) say(frame('get_num_commandsack', '\x04repr(0,)'));
+          };
+        },
+      },
+      { protocol: 'serialtalk' },
+    );
+    device.handle('sum', (a, b) => Number(a) + Number(b));
+    say(frame('sum', '\x04repr(1, 2)'));
+    await until('the answer', () => heard.endsWith(frame('sumack', '\x04repr(3,)')));
+  });
+
   it('loads no native module and keeps nothing running when it is imported', () => {
     const script = `
       process.dlopen = () => { throw new Error('a native module was loaded'); };

@@ -11,16 +11,15 @@ import {
   captureOf,
   catalogOf,
   CSER,
-  damage,
   decode,
   expectedOf,
   hashed,
   int32,
   messagesIn,
   packet,
-  seeded,
   textsIn,
 } from './streams';
+import { NoisyLine, seededRandom } from '../support/damage';
 
 const CASES = readdirSync(CSER);
 const text = (content: string): Buffer => Buffer.from(content);
@@ -223,11 +222,11 @@ describe('faults', () => {
   const numbered = (n: number): Buffer => hashed(FORMAT, int32(n), text('idle\0'));
 
   it('decodes every untouched packet with one byte in 1,000 damaged', () => {
-    const random = seeded(7);
+    const line = new NoisyLine(7, 1000);
     const sent = Array.from({ length: 50_000 }, (_, n) => numbered(n));
-    const received = sent.map((frame) => damage(frame, random));
+    const received = sent.map((frame) => line.pass(frame));
     const shown = new Set(textsIn(decode(Buffer.concat(received), { catalog, target: '32-bit' })));
-    const spared = [...sent.keys()].filter((n) => received[n] === sent[n]);
+    const spared = [...sent.keys()].filter((n) => sent[n]!.equals(received[n]!));
     expect(spared.length).toBeLessThan(49_500);
     expect(spared.filter((n) => !shown.has(`seq=${n} state=idle`))).toEqual([]);
   });
@@ -254,7 +253,7 @@ describe('faults', () => {
   });
 
   it('accounts for each of a megabyte of random bytes', () => {
-    const random = seeded(3);
+    const random = seededRandom(3);
     // Line ends are not counted, and Latin-1 text does not keep its length.
     const bytes = Buffer.from(
       Array.from({ length: 1 << 20 }, () => (random() < 0.05 ? 0xaa : random() * 128)),

@@ -69,27 +69,3 @@ export function hashed(format: string, ...args: Uint8Array[]): Buffer {
 export function int32(value: number): Buffer {
   return Buffer.from(Int32Array.of(value).buffer);
 }
-
-/** Gives the same numbers from 0 up to 1 for the same seed. */
-export function seeded(seed: number): () => number {
-  return () => {
-    seed = (seed + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(seed ^ (seed >>> 15), seed | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
-
-/** Drops, flips or inserts one byte in 1,000. Gives the very same frame if it was spared. */
-export function damage(frame: Buffer, random: () => number): Buffer {
-  const bytes: number[] = [];
-  let touched = false;
-  for (const byte of frame) {
-    const fate = random() < 0.001 ? Math.floor(random() * 3) : undefined;
-    if (fate === undefined) bytes.push(byte);
-    else touched = true;
-    if (fate === 1) bytes.push(byte ^ (1 + Math.floor(random() * 255)));
-    if (fate === 2) bytes.push(Math.floor(random() * 256), byte);
-  }
-  return touched ? Buffer.from(bytes) : frame;
-}

@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
-import { ConnectionError, fileError } from '../errors';
+import { ConnectionError, unreadableFile } from '../errors';
 
 const FLASH_BYTES = 32 * 1024;
 const EEPROM_BYTES = 1024;
@@ -36,7 +36,7 @@ export async function loadImage(path: string): Promise<Image & { elf?: Buffer }>
   const refuse = (reason: string): ConnectionError =>
     new ConnectionError('invalid', `Cannot run ${path} on the simulated Uno: ${reason}.`);
   const unreadable = (cause: unknown): never => {
-    throw fileError(path, cause);
+    throw unreadableFile(path, cause);
   };
   const stats = await stat(path).catch(unreadable);
   if (!stats.isFile()) throw refuse('it is not a file');
