@@ -24,9 +24,12 @@ afterAll(() => editor?.close());
 
 test('the walkthrough starts the demo, whose methods appear by themselves', async () => {
   await editor.command('Welcome: Open Walkthrough...');
-  await editor.pick('Get started with Serial Lens');
+  await editor.pick(/^Serial Lens$/);
   const start = editor.page.locator('.getting-started-step').getByText('Try the demo board').last();
-  await start.waitFor();
+  await until("the step's page", async () => {
+    const counts = editor.page.frames().map((it) => it.getByText('never leaves').count().catch(() => 0));
+    return (await Promise.all(counts)).includes(1);
+  });
   await editor.screenshot('walkthrough');
   await start.click();
   await expect
