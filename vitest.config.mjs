@@ -18,7 +18,7 @@ export default defineConfig({
           name: 'packaged',
           include: NEED_THE_PACKAGE,
           globalSetup: 'test/support/package-once.ts',
-          expect: { poll: { timeout: Number(process.env.PATIENCE ?? 60_000), interval: 100 } },
+          expect: { poll: { timeout: 60_000, interval: 100 } },
           // After the others and one at a time: an editor and a browser fill two cores.
           sequence: { groupOrder: 1 },
           poolOptions: { forks: { singleFork: true } },

@@ -53,12 +53,31 @@ async function activation(editor: Editor, packageBytes: number): Promise<Row[]> 
     }
     await editor.command('View: Close All Editors');
   }
-  const [ours, bare] = Object.values(times).map((list) => percentile(list, 0.5)) as [number, number];
+  const [ours, bare] = Object.values(times).map((list) => percentile(list, 0.5)) as [
+    number,
+    number,
+  ];
   const idle = `${timers} timers, ${nativeModules} native modules`;
   return [
-    { work: 'activation', measured: `${ours} ms`, baseline: `${bare} ms, a 50-line extension`, target: '< 50 ms', holds: ours < 50 },
-    { work: 'after activation', measured: idle, target: 'none', holds: timers + nativeModules === 0 },
-    { work: 'package', measured: megabytes(packageBytes, 2), target: '< 3 MB', holds: packageBytes < MAX_VSIX_BYTES },
+    {
+      work: 'activation',
+      measured: `${ours} ms`,
+      baseline: `${bare} ms, a 50-line extension`,
+      target: '< 50 ms',
+      holds: ours < 50,
+    },
+    {
+      work: 'after activation',
+      measured: idle,
+      target: 'none',
+      holds: timers + nativeModules === 0,
+    },
+    {
+      work: 'package',
+      measured: megabytes(packageBytes, 2),
+      target: '< 3 MB',
+      holds: packageBytes < MAX_VSIX_BYTES,
+    },
   ];
 }
 
@@ -85,15 +104,43 @@ async function flood(editor: Editor): Promise<Row[]> {
     const lost = RATE * SECONDS - (await countInOrder(editor.workspace, 'flood.slrec'));
 
     const third = heavy.memory.length / 3;
-    const [middle, last] = [1, 2].map((it) => Math.max(...heavy.memory.slice(it * third, (it + 1) * third))) as [number, number];
-    const work = (what: string) => `${RATE.toLocaleString('en')} messages a second for ${SECONDS} s: ${what}`;
-    const ages = ({ ages }: typeof calm) => `${Math.max(...ages)} ms (median ${percentile(ages, 0.5)})`;
+    const [middle, last] = [1, 2].map((it) =>
+      Math.max(...heavy.memory.slice(it * third, (it + 1) * third)),
+    ) as [number, number];
+    const work = (what: string) =>
+      `${RATE.toLocaleString('en')} messages a second for ${SECONDS} s: ${what}`;
+    const ages = ({ ages }: typeof calm) =>
+      `${Math.max(...ages)} ms (median ${percentile(ages, 0.5)})`;
     const atCalm = (figure: string) => `${figure} at ${CALM.rate} a second`;
     return [
-      { work: work('lost from the recording'), measured: String(lost), target: '0', holds: lost === 0 },
-      { work: work('greatest age of the newest row'), measured: ages(heavy), baseline: atCalm(ages(calm)), target: '< 250 ms', holds: Math.max(...heavy.ages) < 250 },
-      { work: work('longest stall of the extension host'), measured: `${heavy.stallMs.toFixed(0)} ms`, baseline: atCalm(`${calm.stallMs.toFixed(0)} ms`), target: '≤ 50 ms', holds: heavy.stallMs <= 50 },
-      { work: work('peak memory in the last 20 s'), measured: megabytes(last), baseline: `${megabytes(middle)} in the 20 s before`, ratio: last / middle, target: '≤ 1.1', holds: last / middle <= 1.1 },
+      {
+        work: work('lost from the recording'),
+        measured: String(lost),
+        target: '0',
+        holds: lost === 0,
+      },
+      {
+        work: work('greatest age of the newest row'),
+        measured: ages(heavy),
+        baseline: atCalm(ages(calm)),
+        target: '< 250 ms',
+        holds: Math.max(...heavy.ages) < 250,
+      },
+      {
+        work: work('longest stall of the extension host'),
+        measured: `${heavy.stallMs.toFixed(0)} ms`,
+        baseline: atCalm(`${calm.stallMs.toFixed(0)} ms`),
+        target: '≤ 50 ms',
+        holds: heavy.stallMs <= 50,
+      },
+      {
+        work: work('peak memory in the last 20 s'),
+        measured: megabytes(last),
+        baseline: `${megabytes(middle)} in the 20 s before`,
+        ratio: last / middle,
+        target: '≤ 1.1',
+        holds: last / middle <= 1.1,
+      },
     ];
   } finally {
     await pty.close();
@@ -104,7 +151,10 @@ async function observe(editor: Editor, panel: Frame, port: string, rate: number,
   await sleep(2000);
   await resetProbe(editor);
   const memory: number[] = [];
-  const sampler = setInterval(async () => memory.push((await readProbe(editor)).residentBytes), 500);
+  const sampler = setInterval(
+    async () => memory.push((await readProbe(editor)).residentBytes),
+    500,
+  );
   const ages = panel.evaluate(watchAges, { total: rate * seconds, wrap: CLOCK_WRAP });
   await send(port, rate, seconds);
   const result = { ages: await ages, memory, stallMs: (await readProbe(editor)).longestStallMs };
@@ -114,7 +164,10 @@ async function observe(editor: Editor, panel: Frame, port: string, rate: number,
 
 /** Runs in the panel: in every frame, how long ago the newest row on the screen was due. */
 function watchAges({ total, wrap }: { total: number; wrap: number }): Promise<number[]> {
-  const newest = () => /n=(\d+) temp=\S+ sent=(\d+)/.exec(document.querySelector('.row:last-child')?.textContent ?? '');
+  const newest = () =>
+    /n=(\d+) temp=\S+ sent=(\d+)/.exec(
+      document.querySelector('.row:last-child')?.textContent ?? '',
+    );
   const before = newest()?.[0];
   const ages: number[] = [];
   return new Promise((resolve) => {

@@ -20,7 +20,7 @@ async function flood(path: string, rate: number, seconds: number): Promise<void>
       for (let index = at + 1; index < at + 18; index++) sum += bytes[index]!;
       bytes[at + 18] = sum;
     }
-    for (let done = 0; done < bytes.length; ) done += writeSync(port, bytes, done);
+    for (let done = 0; done < bytes.length;) done += writeSync(port, bytes, done);
   }
 }
 

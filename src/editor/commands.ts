@@ -34,7 +34,8 @@ export function tell(text: string): void {
   void vscode.window.showInformationMessage(forMessage(text));
 }
 
-function sentence(error: unknown): string {
+/** An error or a reason from the core, ready for a notification. */
+export function sentence(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
   // A first word that may be a method's or a file's name keeps its case.
   return forMessage(

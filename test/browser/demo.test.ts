@@ -27,7 +27,12 @@ test('the walkthrough starts the demo, whose methods appear by themselves', asyn
   await editor.pick(/^Serial Lens$/);
   const start = editor.page.locator('.getting-started-step').getByText('Try the demo board').last();
   await until("the step's page", async () => {
-    const counts = editor.page.frames().map((it) => it.getByText('never leaves').count().catch(() => 0));
+    const counts = editor.page.frames().map((it) =>
+      it
+        .getByText('never leaves')
+        .count()
+        .catch(() => 0),
+    );
     return (await Promise.all(counts)).includes(1);
   });
   await editor.screenshot('walkthrough');

@@ -6,6 +6,7 @@ import { commanderDevice } from '../rpc/text-devices';
 import { startEditor, type Editor } from '../support/editor';
 import { pictureFailures } from '../support/editor-suite';
 import { makeScratchFolder } from '../support/editor-launch';
+import { microbit } from '../support/microbit';
 import { ptyDevice, type PtyDevice } from '../support/pty';
 import { serveOnTcp } from '../support/replay';
 import { until } from '../support/until';
@@ -125,7 +126,7 @@ test('a second device is probed on request, and its commands complete in the sen
   await editor.connect(served.address);
   await editor.statusBarItem('+1').waitFor();
   expect(shell.heard).toBe('');
-  await sidebar.getByRole('button', { name: 'Discover methods' }).last().click();
+  await sidebar.getByRole('button', { name: 'Discover methods' }).nth(1).click();
   const say = member(sidebar, 'say');
   await say.locator('.row').click();
   expect(shell.ran).toEqual([]);
@@ -142,4 +143,21 @@ test('a second device is probed on request, and its commands complete in the sen
   await expect.poll(() => shell.ran).toEqual(['say one two', 'move 5']);
   await row(panel, '$:').waitFor();
   await editor.screenshot('two-devices');
+});
+
+test('a selection runs on a real MicroPython', async () => {
+  const served = await serveOnTcp(microbit);
+  onTestFinished(() => served.close());
+  const panel = await openPanel(editor);
+  await editor.connect(served.address);
+  await row(panel, '>>>').waitFor();
+  editor.writeFile('blink.py', 'for n in (6, 7):\n    print("got", n * 7)\n1 / 0\n');
+  await editor.openFile('blink.py');
+  await editor.command('Select All');
+  await editor.command('Serial Lens: Run selection on device');
+  await editor.page.locator('.monaco-dialog-box').getByRole('button', { name: 'Run' }).click();
+  await row(panel, 'got 49').waitFor();
+  await editor.notification('ZeroDivisionError').waitFor();
+  await row(panel, 'line 3').waitFor();
+  await editor.screenshot('run-selection');
 });

@@ -146,6 +146,7 @@ test('it looks native in three themes at 250 px', async () => {
     await sidebar.locator(`body.vscode-${theme}`).waitFor();
     await editor.screenshot(`sidebar-${theme}`);
   }
+  await editor.screenshot('sidebar', { docs: true });
   const widths = await sidebar.locator('main').evaluate((it) => [it.scrollWidth, it.clientWidth]);
   expect(widths[0]).toBeLessThanOrEqual(widths[1]!);
   expect(widths[1]).toBeLessThanOrEqual(250);

@@ -1,18 +1,16 @@
-import { spawn } from 'node:child_process';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { runOnConsole } from '../../src/rpc/repl';
 import type { RequestOptions } from '../../src/rpc/session';
+import { microbit } from '../support/microbit';
 import {
   loadRecording,
   recordingNames,
   Replay,
-  type Peer,
   type Recording,
   type WireExchange,
 } from '../support/replay';
 import { CHUNKINGS, expectFailure, hostBytes, openFake, type Opened } from './replayed-device';
 
-const MICROBIT = '/usr/share/firmware-microbit-micropython/firmware.hex';
 const toHex = (text: string) => Buffer.from(text, 'latin1').toString('hex');
 const turn = (host: string, device: string) => ({ host: toHex(host), device: toHex(device) });
 const ENTERING = [turn('\r\x03\x03', '\r\n>>> '), turn('\x01', 'raw REPL; CTRL-B to exit\r\n>')];
@@ -101,16 +99,7 @@ test.each([
 });
 
 test("the micro:bit's MicroPython runs code, fails, is interrupted, and keeps its variables", async () => {
-  const board: Peer = {
-    connect(send) {
-      const machine = `-M microbit -display none -monitor none -serial stdio -device loader,file=${MICROBIT}`;
-      const qemu = spawn('qemu-system-arm', machine.split(' '));
-      onTestFinished(() => void qemu.kill('SIGKILL'));
-      qemu.stdout.on('data', send);
-      return (bytes) => qemu.stdin.write(bytes);
-    },
-  };
-  const opened = await openFake(board, { timeoutMs: 60_000 });
+  const opened = await openFake(microbit, { timeoutMs: 60_000 });
   await expect.poll(() => opened.remote.greeting.toString(), { timeout: 60_000 }).toContain('>>> ');
 
   expect(await run(opened, '    for i in (1, 2):\r\n        print("ü", i)\r\n    kept = 7')).toBe(

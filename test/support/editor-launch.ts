@@ -105,7 +105,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     viewport: options.viewport ?? { width: 1280, height: 800 },
     permissions: ['clipboard-read', 'clipboard-write'],
   });
-  context.setDefaultTimeout(Number(process.env.PATIENCE ?? 60_000));
+  context.setDefaultTimeout(60_000);
   await context.route(
     ({ origin }) => origin !== server.url,
     (route) => route.abort(),

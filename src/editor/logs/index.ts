@@ -49,11 +49,11 @@ function addCatalogCommands(services: Services): void {
     if (count === 0) throw new Error(`${fileName(path)} holds no log descriptors.`);
     tell(`Log messages read from ${fileName(path)}: ${count}.`);
   });
-  addCommand(services, 'exportCatalog', async () => {
+  addCommand(services, 'exportCatalog', async (given) => {
     await messages.load();
     if (messages.catalog.isEmpty)
       throw new Error('The catalogue is empty. Build the firmware first.');
-    const path = await askWhereToSave('Export message catalogue', 'catalog.json');
+    const path = await askWhereToSave('Export message catalogue', 'catalog.json', given);
     if (path) await writeFile(path, serializeCatalog(messages.catalog.all()));
   });
 }

@@ -3,9 +3,8 @@ import * as vscode from 'vscode';
 import { chooseProtocol, proposeProtocols, type ProjectPlaces } from '../../device/choose-protocol';
 import type { Watch } from '../../device/watches';
 import type { Protocol } from '../../rpc/protocol';
-import { isCancellation } from '../commands';
+import { isCancellation, sentence } from '../commands';
 import type { Board } from '../devices';
-import { forMessage } from '../plain-text';
 import type { Services } from '../services';
 import { settings } from '../settings';
 import { Throttle } from '../throttle';
@@ -162,6 +161,6 @@ function restore({ remote }: Board, { name, intervalMs, args }: Watch): void {
 async function ask(candidates: Protocol[], reason: string): Promise<Protocol | undefined> {
   const items = candidates.map((protocol) => ({ label: protocol.title, protocol }));
   const title = 'Which library does the firmware use?';
-  const options = { title, placeHolder: forMessage(reason), ignoreFocusOut: true };
+  const options = { title, placeHolder: sentence(reason), ignoreFocusOut: true };
   return (await vscode.window.showQuickPick(items, options))?.protocol;
 }

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { CallError } from '../../rpc/errors';
 import { runOnConsole } from '../../rpc/repl';
 import { addCommand, runCommand } from '../commands';
 import type { Board } from '../devices';
@@ -30,9 +31,19 @@ export function addRunSelection(services: Services): void {
     await vscode.window.withProgress(progress, async (_, token) => {
       const cancel = new AbortController();
       token.onCancellationRequested(() => cancel.abort());
-      await board.remote.runRaw('Run selection', { signal: cancel.signal }, (exchange) =>
-        runOnConsole(exchange, source, (text) => exchange.passOn(Buffer.from(text))),
-      );
+      await run(board, source, cancel.signal);
+    });
+  });
+}
+
+function run({ remote }: Board, source: string, signal: AbortSignal): Promise<void> {
+  return remote.runRaw('Run selection', { signal }, async (exchange) => {
+    const log = (text: string): void => exchange.passOn(Buffer.from(text));
+    await runOnConsole(exchange, source, log).catch((error: unknown) => {
+      if (!(error instanceof CallError && error.kind === 'device')) throw error;
+      // A notification has room for a traceback's last line.
+      log(`\n${error.message}\n`);
+      throw new CallError('device', error.message.trim().split('\n').at(-1) ?? '');
     });
   });
 }
