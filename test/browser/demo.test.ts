@@ -1,9 +1,10 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Frame } from 'playwright-core';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { startEditor, type Editor } from '../support/editor';
 import { pictureFailures } from '../support/editor-suite';
+import { simulatedBoard } from '../support/pty';
 import { until } from '../support/until';
 import { legend, member, openPanel, openSidebar, resultOf, row, rowTexts } from '../support/views';
 
@@ -142,15 +143,23 @@ test('after "Reset board" it starts afresh, and the watch goes on', async () => 
     .toBeLessThan(21);
 });
 
-test('the workspace builds with one task, and the new build runs on the simulator', async () => {
+test('the workspace builds with one task, and the new build lists its methods on a port', async () => {
   editor.writeFile(
     'thermostat.cpp',
     editor.readFile('thermostat.cpp').replace('started in %s', 'awake in %s'),
   );
   await editor.command('Tasks: Run Build Task');
   await editor.page.getByText('Terminal will be reused by tasks').waitFor();
-  await editor.connect('sim:build/thermostat.elf');
-  await expect.poll(() => editor.outputChannel('thermostat.elf')).toContain('awake in Living room');
+  const board = await simulatedBoard(join(editor.workspace, 'build/thermostat.elf'));
+  onTestFinished(() => board.close());
+  await editor.command('Serial Lens: Disconnect device');
+  await sidebar.getByRole('button', { name: 'Try the demo board' }).waitFor();
+  await editor.connect(board.path, 115200);
+  await member(sidebar, 'adjust').waitFor();
+  await board.reset();
+  await expect
+    .poll(() => editor.outputChannel('Serial Lens: port'))
+    .toContain('awake in Living room');
 });
 
 test('"Add firmware library" copies the library, and overwrites nothing', async () => {

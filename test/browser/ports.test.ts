@@ -7,7 +7,7 @@ import { startEditor, type Editor } from '../support/editor';
 import { pictureFailures } from '../support/editor-suite';
 import { makeScratchFolder } from '../support/editor-launch';
 import { microbit } from '../support/microbit';
-import { ptyDevice, type PtyDevice } from '../support/pty';
+import { ptyDevice, simulatedBoard, type PtyDevice } from '../support/pty';
 import { serveOnTcp } from '../support/replay';
 import { until } from '../support/until';
 import { member, openPanel, openSidebar, resultOf, row } from '../support/views';
@@ -160,4 +160,14 @@ test('a selection runs on a real MicroPython', async () => {
   await editor.notification('ZeroDivisionError').waitFor();
   await row(panel, 'line 3').waitFor();
   await editor.screenshot('run-selection');
+});
+
+test('a running Lens board is recognised, but not asked while the workspace exports nothing', async () => {
+  const board = await simulatedBoard('demo');
+  onTestFinished(() => board.close());
+  const sidebar = await openSidebar(editor);
+  await editor.connect(board.path, 115200);
+  await sidebar.getByText('The device speaks Lens.').waitFor();
+  await sidebar.getByRole('button', { name: 'List Lens methods' }).click();
+  await member(sidebar, 'adjust').waitFor();
 });

@@ -100,6 +100,10 @@ function discoveryNotice({ remote }: Board, finding: Finding): Notice | undefine
     const byName = remote.offers('unlisted') ? [button('Call by name', 'callMethod')] : [];
     return plain('The device lists no methods.', ...byName, choose);
   }
+  if (protocol) {
+    const list = button(`List ${protocol.title} methods`, 'chooseProtocol', protocol.id);
+    return plain(`The device speaks ${protocol.title}.`, list);
+  }
   const proposed = fromGreeting.length > 0 ? fromGreeting : fromProject;
   if (proposed.length === 0 || proposed.length > 3) {
     return plain('Only listening: nothing is sent until you ask.', discover, choose);

@@ -9,6 +9,7 @@ import type { Services } from '../services';
 import { settings } from '../settings';
 import { Throttle } from '../throttle';
 import { homeFolder, workspaceFolders } from '../workspace';
+import type { Registrations } from './registrations';
 
 /** The number is the version of what is stored. */
 const CHOICES_KEY = 'protocols.1';
@@ -24,7 +25,7 @@ export interface Finding {
 
 /**
  * Finds each device's protocol and members. A probe for one library can run a method on another,
- * so it sends only when the user asks or has chosen before, or the device has shown its protocol.
+ * so it sends only when the user asks or has chosen before, or device and source agree on one.
  */
 export class Discoveries {
   private readonly findings = new WeakMap<Board, Finding>();
@@ -32,7 +33,10 @@ export class Discoveries {
   readonly onDidChange = this.changed.event;
   private readonly state: vscode.Memento;
 
-  constructor({ context, devices }: Services) {
+  constructor(
+    { context, devices }: Services,
+    private readonly registrations: Registrations,
+  ) {
     this.state = context.workspaceState;
     context.subscriptions.push(devices.onDidAdd((board) => this.follow(board)));
   }
@@ -102,11 +106,18 @@ export class Discoveries {
         if (!isCancellation(error)) this.update(board, { failure: error.message });
       });
     });
-    board.on('members', () => {
-      const isNew = remote.protocol?.carrier && remote.discovery.kind === 'none';
-      // A failure shows in `remote.discovery`.
-      if (isNew && board.canSend && !this.of(board).search) remote.discover().catch(() => {});
-    });
+    // A failure shows in `remote.discovery`.
+    board.on('members', () => void this.listIfExpected(board).catch(() => {}));
+  }
+
+  /** A device that logs in a protocol's frames may still leave its input to the firmware's own code. */
+  private async listIfExpected(board: Board): Promise<void> {
+    const { remote } = board;
+    const { protocol } = remote;
+    if (!protocol?.carrier || remote.discovery.kind !== 'none') return;
+    if (board.kind !== 'simulator' && !(await this.registrations.hasAny(protocol.id))) return;
+    const untouched = remote.protocol === protocol && remote.discovery.kind === 'none';
+    if (untouched && board.canSend && !this.of(board).search) await remote.discover();
   }
 
   private async begin(board: Board): Promise<void> {

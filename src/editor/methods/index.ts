@@ -13,8 +13,8 @@ import { Sidebar } from './sidebar';
 
 export function registerMethods(services: Services, panel: Panel): void {
   const calls = new Calls(services);
-  const discoveries = new Discoveries(services);
   const registrations = new Registrations(services);
+  const discoveries = new Discoveries(services, registrations);
   const sidebar = new Sidebar(services, { calls, discoveries, registrations, panel });
   provideCodeLenses(services, registrations, calls);
   addDiscoveryCommands(services, discoveries, () => sidebar.visible);

@@ -41,6 +41,11 @@ export class Registrations {
     return this.index.placesIn(document.fileName);
   }
 
+  async hasAny(protocol: string): Promise<boolean> {
+    await this.lookAround();
+    return this.index.exports(protocol).length > 0;
+  }
+
   /** Each member's function if a file has it, and else its registration. */
   sourcesOf({ remote }: Board): Map<string, Location> {
     const exports: Export[] = remote.protocol ? this.index.exports(remote.protocol.id) : [];
