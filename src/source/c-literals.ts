@@ -64,3 +64,8 @@ export function textAt(bytes: Buffer, start: number, end: number): string {
 export function textToBytes(text: string): string {
   return NON_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
 }
+
+/** A copy of its own: a slice points into the whole string, and keeps all of that in memory. */
+export function detached(text: string): string {
+  return Buffer.from(text).toString();
+}

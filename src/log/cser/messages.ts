@@ -3,7 +3,7 @@ import { BoundedCache } from '../bounded-cache';
 import { TARGETS, type Descriptor, type Target } from '../descriptor';
 import type { LogMessage } from '../events';
 import type { ReaderContext } from '../format';
-import { compileMessage, type Formatter } from '../printf/compile';
+import { splitMessage, type SplitMessage } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
 import { isBlob, SIZES } from './argument-types';
 import { SCHEME } from './descriptors';
@@ -14,27 +14,29 @@ import {
   readFields,
   type Input,
 } from './fields';
-import { findLayouts, MAX_LAYOUTS, type Layout } from './layouts';
+import { findLayouts, MAX_LAYOUTS, type Field, type Layout } from './layouts';
 
-interface Reading extends Layout, Pick<LogMessage, 'file' | 'line'> {
-  format: string;
-  formatter: Formatter;
+/** What puts a packet into words. */
+interface Wording extends SplitMessage, Pick<LogMessage, 'format' | 'file' | 'line'> {
+  fields: readonly Field[];
+}
+
+interface Reading extends Wording, Pick<Layout, 'target'> {
   slots: Slot[];
   /** The target is still open, and this reading has not yet been asked about it. */
   teaches: boolean;
 }
 
 /** All that is known of one id, or of one text in text mode. */
-export interface Template {
+export interface Template extends Wording {
   id?: number;
   /** More than one where two texts share an id. */
   formats: string[];
   descriptors: readonly Descriptor[];
   /** By the length of the arguments. */
   readings: (Reading[] | undefined)[];
-  /** The last length that had just one reading, and that reading: the usual case, kept at hand. */
+  /** The last length that had just one reading. The template holds that wording, to save a step. */
   usualLength: number;
-  usual: Reading | undefined;
 }
 
 /** Text mode's formats come from the wire, so their cache needs a bound. */
@@ -83,14 +85,14 @@ export class Messages {
   ): LogMessage | string {
     const reading =
       length === template.usualLength
-        ? (template.usual as Reading)
+        ? template
         : this.choose(template, input, start, length, little);
     if (typeof reading === 'string') return reading;
-    const { fields, format, formatter, file, line } = reading;
+    const { fields, format, head, tail, file, line } = reading;
     const args = readFields(fields, input, start, little);
     return {
       kind: 'message',
-      text: formatter(args),
+      text: head + tail(args),
       format,
       args,
       size,
@@ -112,7 +114,8 @@ export class Messages {
     const [reading] = readings;
     if (!reading) return `the arguments do not fit ${quoted(template)}`;
     if (all.length === 1) {
-      [template.usualLength, template.usual] = [length, reading];
+      const { fields, head, tail, format, file, line } = reading;
+      Object.assign(template, { usualLength: length, fields, head, tail, format, file, line });
       if (reading.teaches) this.learn(reading);
     } else if (all.length >= MAX_LAYOUTS || differ(readings, input, start, little)) {
       return `ambiguous: the arguments fit ${quoted(template)} in several ways`;
@@ -129,13 +132,13 @@ export class Messages {
       const candidates = places.filter(({ file }) => built.size === 0 || built.has(fileName(file)));
       const slots = formatSlots(format);
       const targets = this.targets(places);
-      const formatter = compileMessage(format);
+      const { head, tail } = splitMessage(format);
       const readingsOf = (types: string | undefined): Reading[] => {
         const own = places.find((it) => it.types === types && it.origin === places[0]?.origin);
         const { file, line, targets: named } = own ?? places[0] ?? {};
         const teaches = named?.length !== 1;
         return findLayouts(slots, targets, length, types).map(({ fields, target }) => {
-          return { fields, format, formatter, file, line, target, slots, teaches };
+          return { fields, head, tail, format, file, line, target, slots, teaches };
         });
       };
       // The source may have been edited since the build, so the build's types come first.
@@ -203,12 +206,26 @@ function templateOf(
   formats: string[],
   descriptors: readonly Descriptor[],
 ): Template {
-  return { id, formats, descriptors, readings: [], usualLength: -1, usual: undefined };
+  return {
+    usualLength: -1,
+    fields: [],
+    head: '',
+    tail: String,
+    format: '',
+    file: undefined,
+    line: undefined,
+    id,
+    formats,
+    descriptors,
+    readings: [],
+  };
 }
 
 function differ(readings: Reading[], input: Input, start: number, little: boolean): boolean {
   if (readings.length === 1) return false;
-  const texts = readings.map((it) => it.formatter(readFields(it.fields, input, start, little)));
+  const texts = readings.map(
+    (it) => it.head + it.tail(readFields(it.fields, input, start, little)),
+  );
   return texts.some((text) => text !== texts[0]);
 }
 

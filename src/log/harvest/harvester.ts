@@ -1,4 +1,4 @@
-import { bytesToText } from '../../source/c-literals';
+import { bytesToText, detached } from '../../source/c-literals';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
 import { fileName, tailLength } from '../../source/paths';
 import type { TextFile } from '../../source/text-file';
@@ -22,11 +22,6 @@ export function readPragmas(log: string): Pragma[] {
   return pragmas.map(({ file, line, readings }) => {
     return { file: files.get(file) as string, line, readings: readings.map(detached), targets };
   });
-}
-
-/** A slice of a string keeps the whole of it in memory, and a log may have many megabytes. */
-function detached(bytes: string): string {
-  return Buffer.from(bytes, 'latin1').toString('latin1');
 }
 
 /** Makes descriptors. It remembers the source's calls, which mend what a compiler mangled. */

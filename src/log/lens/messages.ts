@@ -2,7 +2,7 @@ import { BoundedCache } from '../bounded-cache';
 import type { Descriptor } from '../descriptor';
 import { LEVELS, type LogMessage, type UnknownMessage } from '../events';
 import type { ReaderContext } from '../format';
-import { compileMessage, type Formatter } from '../printf/compile';
+import { splitMessage, type SplitMessage } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
 import { ArgumentReader } from './arguments';
 import { Places } from './places';
@@ -16,10 +16,9 @@ const BUFFER_BYTES = 1024;
 const MAX_CACHED_SITES = 65_536;
 
 /** One log call in the running firmware. It is flat, since each step in memory costs time. */
-interface Site extends Pick<Descriptor, 'text' | 'file' | 'line' | 'level'> {
+interface Site extends SplitMessage, Pick<Descriptor, 'text' | 'file' | 'line' | 'level'> {
   sentLine: number;
   kinds: readonly Slot['kind'][];
-  formatter: Formatter;
 }
 
 const sharedKinds = new BoundedCache<Site['kinds']>(4096);
@@ -70,7 +69,7 @@ export class Messages {
       const reason = `the arguments do not fit ${JSON.stringify(format)} (${file}:${line})`;
       return this.unknown(reason, length, argumentsEnd, time, size);
     }
-    const text = site.formatter(this.arguments.printable);
+    const text = site.head + site.tail(this.arguments.printable);
     return { kind: 'message', text, format, args, size, id, file, line, level, time };
   }
 
@@ -106,10 +105,12 @@ export class Messages {
     if (typeof descriptor === 'string') return descriptor;
     const { text, file } = descriptor;
     const kinds = formatSlots(text).map(({ kind }) => kind);
+    const { head, tail } = splitMessage(text);
     const site = {
       sentLine: line,
       kinds: sharedKinds.get(kinds.join(), () => kinds),
-      formatter: compileMessage(text),
+      head,
+      tail,
       text,
       file,
       line: descriptor.line,

@@ -1,4 +1,4 @@
-import { bytesToText, textAt, textToBytes } from '../../source/c-literals';
+import { bytesToText, detached, textAt, textToBytes } from '../../source/c-literals';
 import { BoundedCache } from '../bounded-cache';
 import type { Argument } from '../events';
 import { createWriter, type Spec } from './conversions';
@@ -11,35 +11,41 @@ import { parseFormat, type Conversion, type FormatPiece } from './parse';
 export type Formatter = (args: readonly Argument[]) => string;
 
 /**
- * With thousands of formats the time goes into fetching each one from memory. Most differ only in
- * the text before their first conversion, so they share the rest.
+ * A message is `head + tail(args)`. With thousands of formats the time goes into fetching each from
+ * memory; many differ only in the text before their first conversion, and so share their tail.
  */
+export interface SplitMessage {
+  head: string;
+  tail: Formatter;
+}
+
 const sharedTails = new BoundedCache<Formatter>(4096);
 
 /** C's `printf` as glibc does it, plus `%H`. */
 export function compileFormat(format: string): Formatter {
-  return compile(parseFormat(format), false);
+  return compilePieces(parseFormat(format), false);
 }
 
 /** The same for a log message, whose text goes without one final line end. */
 export function compileMessage(format: string): Formatter {
-  const trimmed = dropLineEnd(format);
-  return compile(parseFormat(trimmed), trimmed === format);
+  const { head, tail } = splitMessage(format);
+  return (args) => head + tail(args);
 }
 
-function compile(pieces: FormatPiece[], dropsLineEnd: boolean): Formatter {
+/** `compileMessage` for a decoder, which keeps the two parts in its own record. */
+export function splitMessage(format: string): SplitMessage {
+  const trimmed = dropLineEnd(format);
+  const dropsLineEnd = trimmed === format;
+  const pieces = parseFormat(trimmed);
   const [first] = pieces;
   // A line end just before an empty argument is the message's own, which the tail must see.
-  const head = typeof first === 'string' && !(dropsLineEnd && /[\r\n]$/.test(first)) ? first : '';
+  const head = typeof first === 'string' && !/[\r\n]$/.test(first) ? first : '';
   const rest = head ? pieces.slice(1) : pieces;
-  const tail = sharedTails.get(JSON.stringify([rest, dropsLineEnd]), () =>
-    compilePieces(rest, dropsLineEnd),
-  );
-  return withHead(head, tail);
-}
-
-function withHead(head: string, tail: Formatter): Formatter {
-  return (args) => head + tail(args);
+  const key = JSON.stringify([rest, dropsLineEnd]);
+  return {
+    head: detached(head),
+    tail: sharedTails.get(key, () => compilePieces(rest, dropsLineEnd)),
+  };
 }
 
 function compilePieces(pieces: FormatPiece[], dropsLineEnd: boolean): Formatter {
