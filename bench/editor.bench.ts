@@ -87,7 +87,7 @@ async function flood(editor: Editor): Promise<Row[]> {
     await editor.openFile('main.c');
     const panel = await openPanel(editor);
     await editor.connect(pty.path, 2_000_000);
-    await panel.getByText('Waiting for the device').waitFor();
+    await panel.getByText('Nothing received yet').waitFor();
     await send(pty.devicePath, 5, 1);
     await row(panel, 'n=4 ').getByTitle('Plot temp').click();
     await until('the plot', async () => (await legend(panel)).length === 1);

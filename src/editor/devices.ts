@@ -72,20 +72,15 @@ export class Devices {
     try {
       await board.open();
     } catch (error) {
-      await this.disconnect(board, departed);
+      await this.remove(board);
       throw error;
     }
     return board;
   }
 
-  /** `departed` is the device whose timeline stays. */
-  async disconnect(board: Board, departed = board): Promise<void> {
-    if (!this.all.includes(board)) return;
-    this.all.splice(this.all.indexOf(board), 1);
-    this.departed = departed;
-    this.activate(this.active === board ? this.all.at(-1) : this.active);
-    await board.close();
-    this.removed.fire(board);
+  disconnect(board: Board): Promise<void> {
+    this.departed = board;
+    return this.remove(board);
   }
 
   activate(board: Board | undefined): void {
@@ -96,5 +91,13 @@ export class Devices {
 
   async closeAll(): Promise<void> {
     await Promise.all(this.all.map((board) => board.close()));
+  }
+
+  private async remove(board: Board): Promise<void> {
+    if (!this.all.includes(board)) return;
+    this.all.splice(this.all.indexOf(board), 1);
+    this.activate(this.active === board ? this.all.at(-1) : this.active);
+    await board.close();
+    this.removed.fire(board);
   }
 }

@@ -1,4 +1,5 @@
 import type * as vscode from 'vscode';
+import { escapeRegExp } from '../escape-regexp';
 
 type Word = string | vscode.ShellQuotedString | undefined;
 
@@ -10,4 +11,18 @@ export function taskCommandLine({ execution }: vscode.Task): string {
   return [commandLine ?? command ?? process, ...(args ?? [])]
     .map((word) => (typeof word === 'object' ? word.value : word))
     .join(' ');
+}
+
+/** Matches a line that ends with the task's command, however it is quoted and its variables filled. */
+export function commandPattern(task: vscode.Task): RegExp[] {
+  const parts = taskCommandLine(task).split(/\$\{.*?\}/);
+  if (!parts.some((part) => /\w/.test(part))) return [];
+  const gap = String.raw`[\s'"]*`;
+  const spelled = parts.map((part) =>
+    part
+      .split(/[\s'"]+/)
+      .map(escapeRegExp)
+      .join(gap),
+  );
+  return [new RegExp(`${spelled.join('.*')}${gap}$`)];
 }

@@ -35,7 +35,7 @@ beforeAll(async () => {
   panel = await openPanel(editor);
   await button('Try the demo board').waitFor();
   await editor.connect(device.path, 115200);
-  await panel.getByText('Waiting for the device').waitFor();
+  await panel.getByText('Nothing received yet').waitFor();
 });
 
 afterAll(async () => {

@@ -2,6 +2,8 @@ import { spawn, spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { cserHash } from '../../src/log/cser/descriptors';
+import { formatId } from '../../src/log/descriptor';
 import { commanderDevice } from '../rpc/text-devices';
 import { startEditor, type Editor } from '../support/editor';
 import { pictureFailures } from '../support/editor-suite';
@@ -66,6 +68,16 @@ test('unplugging is marked, and the device is taken again when it is back', asyn
   await expect.poll(log).toMatch(/Waiting to reconnect\n.*Reconnected/);
   await bench.write('back\n');
   await expect.poll(log).toContain('back');
+});
+
+test('an id in the log has a hover, in which no text becomes a link', async () => {
+  const text = '[run](command:x) ``` <b>%d</b>';
+  editor.writeFile('main.c', `void f(int n) { cser_dbg("${text}", n); }\n`);
+  await bench.write(`crashed in ${formatId(cserHash(text))}\n`);
+  expect(await editor.hover(editor.line('crashed', 'output'), '0x', 'Log message')).toContain(text);
+  expect(await editor.page.locator('.monaco-hover:visible a').allInnerTexts()).toEqual([
+    'main.c:1',
+  ]);
 });
 
 test('port settings change from the status bar, and are saved as a profile', async () => {

@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import type { Frame, Locator, Page } from 'playwright-core';
 import { ROOT } from '../../scripts/setup/run.mjs';
 import { makeVsix } from '../../scripts/setup/vsix.mjs';
+import { escapeRegExp } from '../../src/escape-regexp';
 import { launch, writeFile, type Launched, type LaunchOptions } from './editor-launch';
 import { until } from './until';
 
@@ -268,8 +269,4 @@ async function showsPage(frame: Frame, bundle: string): Promise<boolean> {
   const outer = await frame.parentFrame()?.frameElement();
   const inner = await frame.frameElement();
   return (await inner.getAttribute('id')) === 'active-frame' && !!(await outer?.isVisible());
-}
-
-function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

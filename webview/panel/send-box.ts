@@ -30,6 +30,7 @@ export class SendBox {
   private readonly reset = tool('debug-restart', 'Reset board', () =>
     send({ kind: 'command', name: 'resetBoard' }),
   );
+  private restored = false;
   private history: string[] = [];
   /** Where the arrow keys stand in the history, and what was being typed before. */
   private recall?: { index: number; draft: string };
@@ -59,7 +60,9 @@ export class SendBox {
   }
 
   restore({ history, ending }: SendState): void {
-    [this.history, this.ending.value] = [history, ending];
+    // A page that was only hidden knows better.
+    if (!this.restored) [this.history, this.ending.value] = [history, ending];
+    this.restored = true;
   }
 
   update({ canSend, canReset, signals, completions }: DeviceState): void {

@@ -1,4 +1,5 @@
 import { Script, createContext } from 'node:vm';
+import { escapeRegExp } from '../../escape-regexp';
 import { LEVELS, type Level } from '../../log/events';
 import { plainText } from './row-text';
 import { dropOldest, type Row, type RowList } from './rows';
@@ -44,7 +45,7 @@ export class FilteredRows {
   ) {
     this.next = from;
     const { text, regex } = filter;
-    const source = regex ? text : text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+    const source = regex ? text : escapeRegExp(text);
     try {
       if (text) this.pattern = new RegExp(source, /(?<!\\)\p{Lu}/u.test(source) ? '' : 'i');
     } catch (error) {

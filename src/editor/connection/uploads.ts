@@ -3,7 +3,7 @@ import { addCommand, showingFailure } from '../commands';
 import type { Board } from '../devices';
 import type { Services } from '../services';
 import { settings } from '../settings';
-import { taskCommandLine } from '../tasks';
+import { commandPattern, taskCommandLine } from '../tasks';
 
 /** A task that uses this variable starts only once the port is free. */
 const RELEASE_VARIABLE = '${command:serialLens.releasePort}';
@@ -14,8 +14,8 @@ export function releaseForUploads(services: Services): void {
   const uploads = new Set<object>();
   /** Not those that the user released, which stay so. */
   const toResume = new Set<Board>();
-  /** The fixed parts of the commands of tasks that only their names show to be uploads. */
-  let uploadCommands: string[][] = [];
+  /** The commands of tasks that only their names show to be uploads. */
+  let uploadCommands: RegExp[] = [];
   const ports = (): Board[] => devices.all.filter(({ kind }) => kind === 'serial');
 
   function isUpload(text: string): boolean {
@@ -34,21 +34,14 @@ export function releaseForUploads(services: Services): void {
   async function learnCommands(): Promise<void> {
     if (ports().length === 0 || !vscode.workspace.isTrusted) return;
     const tasks = await vscode.tasks.fetchTasks();
-    uploadCommands = tasks
-      .filter(({ name }) => isUpload(name))
-      .map((task) =>
-        taskCommandLine(task)
-          .split(/\$\{.*?\}|[\s'"]+/)
-          .filter(Boolean),
-      )
-      .filter((words) => words.length > 0);
+    uploadCommands = tasks.filter(({ name }) => isUpload(name)).flatMap(commandPattern);
   }
 
   function began(upload: object, text: string): void {
     if (ports().length === 0) return;
     void showingFailure(() => {
       const released = text.includes(RELEASE_VARIABLE);
-      const known = uploadCommands.some((words) => words.every((word) => text.includes(word)));
+      const known = uploadCommands.some((pattern) => pattern.test(text));
       if (!released && !known && !isUpload(text)) return;
       uploads.add(upload);
       for (const board of ports()) {

@@ -74,9 +74,7 @@ export class RowWindow {
       first,
       rows: Array.from({ length }, (_, index) => rowView(rows, first + index, this.options.time)),
       note: this.note(first),
-      emptyText:
-        problem ??
-        (isFiltered ? 'No row matches the filter.' : 'Waiting for the device to say something.'),
+      emptyText: problem ?? (isFiltered ? 'No row matches the filter.' : 'Nothing received yet.'),
       filterProblem: problem,
     };
   }
