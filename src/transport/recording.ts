@@ -1,4 +1,4 @@
-// The file format of a recording; docs/connecting.md describes it.
+// The file format of a recording; docs/command-line.md describes it.
 import type { Captured } from './transport';
 
 export const RECORDING_EXTENSION = 'slrec';
