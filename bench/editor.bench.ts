@@ -57,6 +57,11 @@ async function activation(editor: Editor, packageBytes: number): Promise<Row[]> 
     number,
     number,
   ];
+  await editor.openFile('main.c');
+  const loaded = await until(
+    'the features',
+    () => /Loaded in (\d+ ms)/.exec(editor.outputChannel('Serial Lens.log'))?.[1],
+  );
   const idle = `${timers} timers, ${nativeModules} native modules`;
   return [
     {
@@ -66,6 +71,7 @@ async function activation(editor: Editor, packageBytes: number): Promise<Row[]> 
       target: '< 50 ms',
       holds: ours < 50,
     },
+    { work: 'loading the features, at their first use', measured: loaded },
     {
       work: 'after activation',
       measured: idle,
@@ -84,7 +90,6 @@ async function activation(editor: Editor, packageBytes: number): Promise<Row[]> 
 async function flood(editor: Editor): Promise<Row[]> {
   const pty = await ptyPair();
   try {
-    await editor.openFile('main.c');
     const panel = await openPanel(editor);
     await editor.connect(pty.path, 2_000_000);
     await panel.getByText('Nothing received yet').waitFor();
@@ -110,7 +115,7 @@ async function flood(editor: Editor): Promise<Row[]> {
     const work = (what: string) =>
       `${RATE.toLocaleString('en')} messages a second for ${SECONDS} s: ${what}`;
     const ages = ({ ages }: typeof calm) =>
-      `${Math.max(...ages)} ms (median ${percentile(ages, 0.5)})`;
+      `${Math.max(...ages)} ms (median ${percentile(ages, 0.5)}, 99% under ${percentile(ages, 0.99)})`;
     const atCalm = (figure: string) => `${figure} at ${CALM.rate} a second`;
     return [
       {

@@ -34,6 +34,7 @@ const results = await Promise.all([
     ...ourCode,
     entryPoints: {
       extension: 'src/editor/extension.ts',
+      features: 'src/editor/features.ts',
       index: 'src/index.ts',
       'simulator-worker': 'src/transport/simulator/worker.ts',
     },

@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { ProjectFile } from '../rpc/protocol';
-import { SOURCE_EXTENSIONS } from '../source/registrations/scan';
+import { SOURCE_EXTENSIONS } from '../source/extensions';
 import { listFiles, readSource } from '../source/source-files';
 import { decodeTextFile } from '../source/text-file';
 

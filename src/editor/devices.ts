@@ -1,34 +1,6 @@
 import * as vscode from 'vscode';
-import { Device, type DeviceOptions } from '../device/device';
-import { Timeline } from '../device/timeline/timeline';
-import type { Member } from '../rpc/model';
-import { settings } from './settings';
-
-/** A device, and all that it has said. */
-export class Board extends Device {
-  constructor(
-    options: DeviceOptions,
-    readonly timeline: Timeline,
-    /** What its profile says of its methods. */
-    readonly preset: { protocol?: string; interface?: string },
-  ) {
-    super(options);
-    timeline.follow(this);
-  }
-
-  /** Stays the same when its port's name changes. */
-  get id(): string {
-    return this.options.address;
-  }
-
-  member(name: string): Member | undefined {
-    return this.remote.members.find((member) => member.name === name);
-  }
-
-  get canSend(): boolean {
-    return this.state.kind === 'connected' && this.kind !== 'file';
-  }
-}
+import type { DeviceOptions } from '../device/device';
+import { Board } from './board';
 
 /** The devices of this window. */
 export class Devices {
@@ -61,8 +33,7 @@ export class Devices {
     if (earlier) await this.disconnect(earlier);
     const { departed } = this;
     const goesOn = departed?.id === options.address && departed.kind !== 'file';
-    const timeline = goesOn ? departed.timeline : new Timeline(settings().scrollback);
-    const board = new Board(options, timeline, preset);
+    const board = new Board(options, preset, goesOn ? departed.timeline : undefined);
     for (const event of ['state', 'members', 'signals'] as const) {
       board.on(event, () => this.changed.fire());
     }

@@ -13,27 +13,25 @@ export class WebviewHost<Incoming extends { kind: string }, Outgoing> {
   private view?: vscode.WebviewView;
   private ready = false;
   private waiting: (() => void)[] = [];
-  private readonly id: string;
 
-  constructor(context: vscode.ExtensionContext, name: 'sidebar' | 'panel', owner: Owner<Incoming>) {
-    this.id = `serialLens.${name}`;
-    const resolveWebviewView = (view: vscode.WebviewView): void => {
-      [this.view, this.ready] = [view, false];
-      view.webview.onDidReceiveMessage((message: Incoming | { kind: 'ready' }) => {
-        if (message.kind !== 'ready')
-          return showingFailure(() => owner.receive(message as Incoming));
-        this.ready = true;
-        owner.shown();
-        for (const resolve of this.waiting.splice(0)) resolve();
-      });
-      view.onDidChangeVisibility(() => this.visible && owner.shown());
-      view.onDidDispose(() => this.view === view && (this.view = undefined));
-      showPage(view.webview, context.extensionUri, name);
-    };
-    const options = { webviewOptions: { retainContextWhenHidden: true } };
-    context.subscriptions.push(
-      vscode.window.registerWebviewViewProvider(this.id, { resolveWebviewView }, options),
-    );
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly name: 'sidebar' | 'panel',
+    private readonly owner: Owner<Incoming>,
+  ) {}
+
+  attach(view: vscode.WebviewView): void {
+    const { owner } = this;
+    [this.view, this.ready] = [view, false];
+    view.webview.onDidReceiveMessage((message: Incoming | { kind: 'ready' }) => {
+      if (message.kind !== 'ready') return showingFailure(() => owner.receive(message as Incoming));
+      this.ready = true;
+      owner.shown();
+      for (const resolve of this.waiting.splice(0)) resolve();
+    });
+    view.onDidChangeVisibility(() => this.visible && owner.shown());
+    view.onDidDispose(() => this.view === view && (this.view = undefined));
+    showPage(view.webview, this.context.extensionUri, this.name);
   }
 
   get visible(): boolean {
@@ -42,7 +40,7 @@ export class WebviewHost<Incoming extends { kind: string }, Outgoing> {
 
   /** Resolves once the page can take messages. */
   async show(preserveFocus = false): Promise<void> {
-    await vscode.commands.executeCommand(`${this.id}.focus`, { preserveFocus });
+    await vscode.commands.executeCommand(`serialLens.${this.name}.focus`, { preserveFocus });
     if (!this.ready || !this.view) await new Promise<void>((resolve) => this.waiting.push(resolve));
   }
 

@@ -2,9 +2,6 @@ import { readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { decodeTextFile, type TextFile } from './text-file';
 
-export const C_EXTENSIONS = ['c', 'cc', 'cpp', 'cxx', 'h', 'hh', 'hpp', 'hxx', 'ino', 'pde', 'inc'];
-export const C_FILE = new RegExp(`\\.(${C_EXTENSIONS.join('|')})$`, 'i');
-
 /** A larger source file is generated data. */
 export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 /** Keeps a search that starts in a home folder short. */

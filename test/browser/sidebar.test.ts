@@ -43,6 +43,7 @@ test('with no device, the sidebar and the code lenses offer to connect', async (
     .poll(() => editor.codeLens('Connect to call').allInnerTexts())
     .toEqual(['inc', 'ping', 'inc', 'ping'].map((name) => expect.stringContaining(`call ${name}`)));
   await editor.screenshot('sidebar-welcome');
+  await expect.poll(() => readProbe(editor)).toMatchObject({ timers: 0, nativeModules: 0 });
 });
 
 test('connecting only listens, and proposes the baud rate and library of the sketch', async () => {

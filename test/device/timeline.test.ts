@@ -74,6 +74,14 @@ describe('rows', () => {
     expect(JSON.parse(rowJson(timeline.bytes.last!))).toMatchObject({ kind: 'out', bytes: 'ff' });
   });
 
+  test('bytes that nobody looked at are bounded too', () => {
+    const { device, timeline } = follow();
+    for (let count = 0; count < 3000; count++)
+      device.emit('bytes', Buffer.alloc(32, count), 'in', 0);
+    const { rows, next } = timeline.bytes;
+    expect([next, rows.length, rows.at(-1)!.text.charCodeAt(0)]).toEqual([6000, 1002, 2999 % 256]);
+  });
+
   test('no escape gets into a line, and no message passes for a second row', () => {
     const row = rowOf(
       message('%s', ['\x1b[31mred\x1b[2J\n12:00:00.000 error fake'], { file: 'a/b.c', line: 3 }),

@@ -1,8 +1,8 @@
 import { formatBytes } from '../../log/event-text';
 import { withoutControls } from '../../log/safe-text';
 import { fileName } from '../../source/paths';
+import { BYTES_PER_ROW } from './byte-rows';
 import type { Row } from './rows';
-import { BYTES_PER_ROW } from './timeline';
 
 const SIGNS: Partial<Record<Row['kind'], string>> = {
   unknown: '?',
@@ -31,7 +31,10 @@ export function rowTag({ kind, message }: Row): string {
 
 /** The host's local time, as in `14:03:59.250`. */
 export function clockTime(at: number): string {
-  return new Date(at - new Date(at).getTimezoneOffset() * 60_000).toISOString().slice(11, 23);
+  const date = new Date(at);
+  const parts = [date.getHours(), date.getMinutes(), date.getSeconds()];
+  const clock = parts.map((part) => String(part).padStart(2, '0')).join(':');
+  return `${clock}.${String(date.getMilliseconds()).padStart(3, '0')}`;
 }
 
 /** As in `main.c:12`. */

@@ -57,6 +57,12 @@ export class RowList {
     return row;
   }
 
+  /** As if this many rows had been added, and then all had been dropped. */
+  skip(count: number): void {
+    this.rows = [];
+    this.next += count;
+  }
+
   /** The rows still held, from number `seq` on. */
   since(seq: number, count = Infinity): Row[] {
     const start = Math.max(0, seq - this.first);

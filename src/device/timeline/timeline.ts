@@ -6,22 +6,19 @@ import type { Member } from '../../rpc/model';
 import { asBuffer } from '../../rpc/scalars';
 import type { Device } from '../device';
 import type { CallRecord, DeviceEvent } from '../events';
+import { ByteRows } from './byte-rows';
 import { clip, describeRequest, describeResult } from './call-text';
 import { styleAfter, type Style } from './colours';
 import { Hits } from './hits';
 import { Plot } from './plot';
 import { RowList, type Row } from './rows';
 
-export const BYTES_PER_ROW = 16;
-/** Bytes that come later than this start a new row of the hex view. */
-const BYTE_ROW_MS = 50;
-
 /** What a device said and was told, in order. It outlives the connection. */
 export class Timeline {
   readonly events: RowList;
-  readonly bytes: RowList;
   readonly hits = new Hits();
   readonly plot = new Plot();
+  private readonly byteRows: ByteRows;
   /** The row of a text line that has not ended. */
   private openLine?: Row;
   private style?: Style;
@@ -30,7 +27,11 @@ export class Timeline {
 
   constructor(scrollback: number) {
     this.events = new RowList(scrollback);
-    this.bytes = new RowList(scrollback);
+    this.byteRows = new ByteRows(scrollback);
+  }
+
+  get bytes(): RowList {
+    return this.byteRows.list();
   }
 
   follow(device: Device): void {
@@ -39,7 +40,7 @@ export class Timeline {
       this.changed();
     });
     device.on('bytes', (bytes, direction, at) => {
-      this.addBytes(asBuffer(bytes).toString('latin1'), direction, at);
+      this.byteRows.add(bytes, direction, at);
       this.changed();
     });
   }
@@ -64,6 +65,8 @@ export class Timeline {
     switch (event.kind) {
       case 'message':
         this.hits.add(event);
+        // Reading joins the text's pieces, which would else be kept too and prolong each collection.
+        event.text.charCodeAt(0);
         return this.plot.addRow(events.add(at, 'message', event.text, event));
       case 'text':
         return this.addText(event, at);
@@ -115,18 +118,6 @@ export class Timeline {
     const outcome = error ?? (result === null ? 'done' : describeResult(result, member));
     const text = clip(`${describeRequest(call, member)} → ${outcome}`, MAX_LINE_BYTES);
     this.events.add(at, error === undefined ? 'call' : 'failure', text);
-  }
-
-  private addBytes(bytes: string, direction: 'in' | 'out', at: number): void {
-    const { last } = this.bytes;
-    let start = 0;
-    if (last?.kind === direction && at - last.at < BYTE_ROW_MS) {
-      start = BYTES_PER_ROW - last.text.length;
-      last.text += bytes.slice(0, start);
-    }
-    for (; start < bytes.length; start += BYTES_PER_ROW) {
-      this.bytes.add(at, direction, bytes.slice(start, start + BYTES_PER_ROW));
-    }
   }
 }
 

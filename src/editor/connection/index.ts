@@ -12,11 +12,14 @@ import { Recordings } from './recordings';
 import { showStatus } from './status-bar';
 import { releaseForUploads } from './uploads';
 
-export function registerConnection(services: Services): Recordings {
+export function registerConnection(
+  services: Services,
+  statusItem: vscode.StatusBarItem,
+): Recordings {
   const { context, devices } = services;
   const recents = new Recents(context.workspaceState);
   const recordings = new Recordings(services);
-  showStatus(services, recordings);
+  showStatus(services, recordings, statusItem);
   releaseForUploads(services);
 
   addCommand(services, 'connect', async (given) => {

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { PortHint } from '../../source/port-hints';
 import { pickPortSettings } from '../../transport/settings';
 import { DEFAULT_BAUD_RATE, type PortSettings } from '../../transport/transport';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { forLabel } from '../plain-text';
 import { pickOrType } from '../quick-picks';
 import type { Recents } from './recents';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { pickPortSettings } from '../../transport/settings';
 import { tell } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { settings, type Profile } from '../settings';
 
 export async function saveProfile(board: Board): Promise<void> {

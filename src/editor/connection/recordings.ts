@@ -3,7 +3,7 @@ import { startRecorder, type Recorder } from '../../device/recorder';
 import { fileName } from '../../source/paths';
 import { RECORDING_EXTENSION } from '../../transport/recording';
 import { addCommand, runCommand } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { forMessage } from '../plain-text';
 import type { Services } from '../services';
 import { askWhatToOpen, askWhereToSave, datedName } from '../workspace';

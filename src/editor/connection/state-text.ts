@@ -1,5 +1,5 @@
 import { describeSettings } from '../../transport/settings';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 
 /** A few words. `stateCause` gives the reason behind them. */
 export function describeState(board: Board): string {

@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
 import type { DeviceState } from '../../device/events';
 import { addCommand, runCommand } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { forLabel, oneLine } from '../plain-text';
 import type { Services } from '../services';
+import { NO_DEVICE } from '../status-item';
 import type { Recordings } from './recordings';
 import { describeState, stateCause } from './state-text';
 
@@ -16,19 +17,24 @@ const ICONS: Record<DeviceState['kind'], string> = {
 };
 
 /** The active device's state, and on a click what can be done with it. */
-export function showStatus(services: Services, recordings: Recordings): void {
+export function showStatus(
+  services: Services,
+  recordings: Recordings,
+  item: vscode.StatusBarItem,
+): void {
   const { context, devices } = services;
-  const item = vscode.window.createStatusBarItem('device', vscode.StatusBarAlignment.Left);
-  item.name = 'Serial Lens';
 
   function update(): void {
     const board = devices.active;
     const cause = board && stateCause(board);
     const recording = !!board && recordings.has(board);
     void vscode.commands.executeCommand('setContext', 'serialLens.recording', recording);
-    item.command = board ? 'serialLens.deviceMenu' : 'serialLens.connect';
-    item.text = board ? statusText(board) : '$(plug) Serial Lens';
-    item.tooltip = board ? oneLine(cause ?? board.address, 500) : 'Connect device';
+    const shown = board && {
+      text: statusText(board),
+      tooltip: oneLine(cause ?? board.address, 500),
+      command: 'serialLens.deviceMenu',
+    };
+    Object.assign(item, shown ?? NO_DEVICE);
     item.backgroundColor = cause
       ? new vscode.ThemeColor('statusBarItem.warningBackground')
       : undefined;
@@ -67,7 +73,5 @@ export function showStatus(services: Services, recordings: Recordings): void {
     if (chosen) await runCommand(chosen.command);
   });
 
-  update();
-  item.show();
-  context.subscriptions.push(item, devices.onDidChange(update), recordings.onDidChange(update));
+  context.subscriptions.push(devices.onDidChange(update), recordings.onDidChange(update));
 }

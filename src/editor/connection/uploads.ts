@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { addCommand, showingFailure } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import { settings } from '../settings';
 import { commandPattern, taskCommandLine } from '../tasks';

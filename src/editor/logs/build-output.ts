@@ -13,9 +13,19 @@ const MATCHER = 'cser';
 const SILENCE_MS = 300;
 const MAX_HELD_LENGTH = 1024 * 1024;
 
-export function harvestBuildOutput({ context, messages }: Services): void {
+export interface Builds {
+  noteTask(task: vscode.Task): void;
+  readTerminal(execution: vscode.TerminalShellExecution): Promise<void>;
+}
+
+/** Gives its handlers, for an event that came before it could listen. */
+export function harvestBuildOutput({ context, messages }: Services): Builds {
   const problems = vscode.languages.createDiagnosticCollection(MATCHER);
   let taskTargets: Target[] | undefined;
+
+  function noteTask(task: vscode.Task): void {
+    taskTargets = findTargets(taskCommandLine(task));
+  }
 
   function harvest(output: string, known: Target[] | undefined): void {
     const pragmas = readPragmas(textToBytes(output));
@@ -55,12 +65,11 @@ export function harvestBuildOutput({ context, messages }: Services): void {
 
   context.subscriptions.push(
     problems,
-    vscode.tasks.onDidStartTask(({ execution }) => {
-      taskTargets = findTargets(taskCommandLine(execution.task));
-    }),
+    vscode.tasks.onDidStartTask(({ execution }) => noteTask(execution.task)),
     vscode.window.onDidStartTerminalShellExecution(({ execution }) => readTerminal(execution)),
     vscode.languages.onDidChangeDiagnostics(({ uris }) => readProblems(uris)),
   );
+  return { noteTask, readTerminal };
 }
 
 /** Where to cut so that a descriptor that is still arriving stays whole. */

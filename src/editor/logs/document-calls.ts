@@ -3,12 +3,13 @@ import type { Hit, Hits } from '../../device/timeline/hits';
 import type { Catalog } from '../../log/catalog';
 import type { Descriptor } from '../../log/descriptor';
 import { describeCall, LOG_MACROS } from '../../log/harvest/harvester';
+import { C_FILE, C_GLOB } from '../../source/extensions';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
 import { fileName } from '../../source/paths';
-import { C_EXTENSIONS, C_FILE, MAX_SOURCE_BYTES } from '../../source/source-files';
+import { MAX_SOURCE_BYTES } from '../../source/source-files';
 
 /** By name, since `.ino` has no language of its own. */
-export const C_DOCUMENTS: vscode.DocumentFilter = { pattern: `**/*.{${C_EXTENSIONS.join(',')}}` };
+export const C_DOCUMENTS: vscode.DocumentFilter = { pattern: C_GLOB };
 
 export interface DocumentCall {
   range: vscode.Range;

@@ -4,7 +4,6 @@ import { fileName } from '../../source/paths';
 import { addCommand, tell } from '../commands';
 import type { Services } from '../services';
 import { askWhatToOpen, askWhereToSave } from '../workspace';
-import { harvestBuildOutput } from './build-output';
 import { reportCollisions } from './collisions';
 import { DocumentCalls } from './document-calls';
 import { provideHovers } from './hovers';
@@ -14,7 +13,6 @@ import { linkLogLines } from './log-links';
 
 export function registerLogs(services: Services): void {
   const calls = new DocumentCalls(services.messages.catalog);
-  harvestBuildOutput(services);
   reportCollisions(services);
   writeChannels(services);
   linkLogLines(services);

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { linePrefix, plainText, rowLine } from '../../device/timeline/row-text';
 import type { Row } from '../../device/timeline/rows';
 import type { Timeline } from '../../device/timeline/timeline';
+import { BoundedCache } from '../../log/bounded-cache';
 import { oneLine } from '../plain-text';
 import { Throttle } from '../throttle';
 import type { SourcePlaces } from './source-places';
@@ -88,6 +89,12 @@ export class LogChannel {
   }
 
   private render(lines: (Row | string)[], timeline: Timeline): string {
+    // Asking the editor about a path for each of thousands of lines would stall it.
+    const paths = new BoundedCache<string>(1000);
+    const place = ({ message }: Row): string | undefined => {
+      const { file, line } = message ?? {};
+      return file && `${paths.get(file, () => this.shownPath(file))}:${line}`;
+    };
     let text = '';
     if (this.open) {
       const { row, written } = this.open;
@@ -97,7 +104,7 @@ export class LogChannel {
     }
     for (const line of lines) {
       if (typeof line === 'string') text += `${line}\n`;
-      else if (!timeline.isOpen(line)) text += `${rowLine(line, this.place(line))}\n`;
+      else if (!timeline.isOpen(line)) text += `${rowLine(line, place(line))}\n`;
       else {
         text += linePrefix(line) + plainText(line);
         this.open = { row: line, written: plainText(line).length };
@@ -106,11 +113,9 @@ export class LogChannel {
     return text;
   }
 
-  private place({ message }: Row): string | undefined {
-    if (!message?.file) return undefined;
-    const path = this.places.resolve(message.file);
+  private shownPath(file: string): string {
+    const path = this.places.resolve(file);
     const inWorkspace = path && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
-    const shown = inWorkspace ? vscode.workspace.asRelativePath(path) : message.file;
-    return `${oneLine(shown, 500)}:${message.line}`;
+    return oneLine(inWorkspace ? vscode.workspace.asRelativePath(path) : file, 500);
   }
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
+import { C_FILE } from '../../source/extensions';
 import { fileName, tailLength } from '../../source/paths';
-import { C_FILE } from '../../source/source-files';
 import { packageFile } from '../../transport/package-files';
 
 /** Finds the file that a compiler's path means, though it ran in another folder or on another system. */

@@ -7,13 +7,8 @@ import type { Descriptor } from '../../log/descriptor';
 import type { Pragma } from '../../log/format';
 import { readMessagesFile } from '../../log/harvest/files';
 import { Harvester } from '../../log/harvest/harvester';
-import {
-  C_EXTENSIONS,
-  C_FILE,
-  listFiles,
-  MAX_FOLDERS,
-  readSource,
-} from '../../source/source-files';
+import { C_FILE, C_GLOB } from '../../source/extensions';
+import { listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
 import { forMessage } from '../plain-text';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
@@ -97,9 +92,7 @@ export class WorkspaceCatalog {
     const savedAt = await modifiedAt(this.store.path);
     if (savedAt) await this.sync();
     this.catalog.onChange(this.saving.request);
-    this.context.subscriptions.push(
-      watchFiles(`**/*.{${C_EXTENSIONS.join(',')}}`, (path) => void this.rereadSource(path)),
-    );
+    this.context.subscriptions.push(watchFiles(C_GLOB, (path) => void this.rereadSource(path)));
     for (const folder of workspaceFolders()) await this.readFolder(folder);
     await this.readBuildFiles(savedAt);
     this.log.info(`The catalogue is ${this.store.path}`);

@@ -5,7 +5,7 @@ import type { Member, Value } from '../../rpc/model';
 import { signature } from '../../rpc/signature';
 import { toJson, type Json } from '../../rpc/value-json';
 import { addCommand, tell } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { forLabel, forMessage } from '../plain-text';
 import { pickOrType } from '../quick-picks';
 import type { Services } from '../services';

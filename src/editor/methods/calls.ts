@@ -4,7 +4,7 @@ import { clip, describeRequest, describeResult } from '../../device/timeline/cal
 import { asNumber } from '../../device/timeline/plot';
 import { withoutControls } from '../../log/safe-text';
 import type { Value } from '../../rpc/model';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import type { FormValues, HistoryView, ResultView } from './messages';
 

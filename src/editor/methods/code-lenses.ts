@@ -1,13 +1,14 @@
 import * as vscode from 'vscode';
+import { SOURCE_GLOB } from '../../source/extensions';
 import type { Export } from '../../source/registrations/source-index';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { forLabel } from '../plain-text';
 import type { Services } from '../services';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
 import type { CallArguments } from './call-command';
 import type { Calls } from './calls';
-import { SOURCE_GLOB, type Registrations } from './registrations';
+import { type Registrations } from './registrations';
 
 /** The editor asks again only after a pause, which a watch would otherwise never leave. */
 const REFRESH_MS = 600;

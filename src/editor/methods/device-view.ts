@@ -3,7 +3,7 @@ import { withoutControls } from '../../log/safe-text';
 import type { Member } from '../../rpc/model';
 import { signature } from '../../rpc/signature';
 import { describeState, stateCause } from '../connection/state-text';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Finding } from './discoveries';
 import { inputsOf, toField } from './fields';
 import type { DeviceCommand, DeviceView, MemberView, Notice } from './messages';

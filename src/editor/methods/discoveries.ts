@@ -4,7 +4,7 @@ import { chooseProtocol, proposeProtocols, type ProjectPlaces } from '../../devi
 import type { Watch } from '../../device/watches';
 import type { Protocol } from '../../rpc/protocol';
 import { isCancellation, sentence } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import { settings } from '../settings';
 import { Throttle } from '../throttle';

@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import * as vscode from 'vscode';
 import { PROTOCOLS } from '../../rpc/protocols';
 import { addCommand } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import { askWhatToOpen, askWhereToSave } from '../workspace';
 import type { Discoveries } from './discoveries';

@@ -11,7 +11,7 @@ import { Registrations } from './registrations';
 import { addRunSelection } from './run-selection';
 import { Sidebar } from './sidebar';
 
-export function registerMethods(services: Services, panel: Panel): void {
+export function registerMethods(services: Services, panel: Panel): Sidebar {
   const calls = new Calls(services);
   const registrations = new Registrations(services);
   const discoveries = new Discoveries(services, registrations);
@@ -21,4 +21,5 @@ export function registerMethods(services: Services, panel: Panel): void {
   addCallCommand(services, calls);
   addRunSelection(services);
   addCommand(services, 'revealMember', (target) => sidebar.reveal(target as Target));
+  return sidebar;
 }

@@ -1,17 +1,16 @@
 import * as vscode from 'vscode';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readProjectFiles } from '../../device/project';
-import { mayUseLibrary, SOURCE_EXTENSIONS } from '../../source/registrations/scan';
+import { SOURCE_GLOB } from '../../source/extensions';
+import { mayUseLibrary } from '../../source/registrations/scan';
 import { SourceIndex, type Export, type Location } from '../../source/registrations/source-index';
 import type { SourceText } from '../../source/registrations/model';
 import { readSource } from '../../source/source-files';
 import { DEMO_ADDRESS } from '../../transport/address';
 import { packageFile } from '../../transport/package-files';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import { watchFiles, workspaceFolders } from '../workspace';
-
-export const SOURCE_GLOB = `**/*.{${SOURCE_EXTENSIONS.join(',')}}`;
 
 /** Where the workspace's source registers methods. A workspace that uses no library costs one read. */
 export class Registrations {

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { CallError } from '../../rpc/errors';
 import { runOnConsole } from '../../rpc/repl';
 import { addCommand, runCommand } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import { settings } from '../settings';
 

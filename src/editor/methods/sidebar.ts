@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Member, Value } from '../../rpc/model';
 import { runCommand } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Panel } from '../panel/panel';
 import type { Services } from '../services';
 import { Throttle } from '../throttle';
@@ -23,7 +23,7 @@ export interface SidebarParts {
 
 /** The extension's side of the sidebar. All state is here, so the page can be rebuilt at any time. */
 export class Sidebar {
-  private readonly host: WebviewHost<FromSidebar, ToSidebar>;
+  readonly host: WebviewHost<FromSidebar, ToSidebar>;
   private readonly sendingDevices = new Throttle(50, () => this.sendDevices());
   private readonly sendingResults = new Throttle(50, () => this.sendResults());
   /** By the list of members, so that they go when the device is listed again. */

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { findNumbers, sourceKey, type Source } from '../../device/timeline/numbers';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import { forLabel } from '../plain-text';
 
 /** How many of the newest rows are searched for plotter lines. */

@@ -1,6 +1,6 @@
 import { withoutControls } from '../../log/safe-text';
 import { fileName } from '../../source/paths';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { DeviceState } from './messages';
 
 /** What the panel's controls need to know. `board` is the one shown. */

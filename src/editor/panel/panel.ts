@@ -2,7 +2,7 @@ import { findNumbers, type Source } from '../../device/timeline/numbers';
 import type { Timeline } from '../../device/timeline/timeline';
 import type { LogMessage } from '../../log/events';
 import { runCommand } from '../commands';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { Services } from '../services';
 import { Throttle } from '../throttle';
 import { WebviewHost } from '../webview-host';
@@ -26,7 +26,7 @@ export interface Shown {
 
 /** The extension's side of the serial panel. */
 export class Panel {
-  private readonly host: WebviewHost<FromPanel, ToPanel>;
+  readonly host: WebviewHost<FromPanel, ToPanel>;
   private readonly framing = new Throttle(FRAME_MS, () => this.sendFrame());
   private readonly memory: SendMemory;
   private readonly windows = new WeakMap<Timeline, Omit<Shown, 'board'>>();

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Board } from '../devices';
+import type { Board } from '../board';
 import type { LineEnding, SendState } from './messages';
 
 /** The number is the version of what is stored. */

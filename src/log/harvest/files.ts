@@ -1,7 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileError } from '../../file-error';
-import { C_FILE, listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
+import { C_FILE } from '../../source/extensions';
+import { listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
 import { Catalog } from '../catalog';
 import { looksLikeCatalog, parseCatalog } from '../catalog-file';
 import type { Descriptor } from '../descriptor';

@@ -1,4 +1,3 @@
-import { C_EXTENSIONS } from '../source-files';
 import { babblerScanner } from './babbler';
 import { baseNodeRpcScanner } from './base-node-rpc';
 import { outline } from './c-definitions';
@@ -23,9 +22,6 @@ const C_SCANNERS: Scanner<CSource>[] = [
   commanderScanner,
   commandHandlerScanner,
 ];
-
-/** The files that can hold registrations or their handlers. The last two are Cerebrum's. */
-export const SOURCE_EXTENSIONS = [...C_EXTENSIONS, 'py', 'tp', 'json'];
 
 const TEMPLATE_FILE = /\.(?:tp|json)$/i;
 const PYTHON_FILE = /\.py$/i;
