@@ -26,8 +26,7 @@ const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Splits a byte stream into frames and text. How the stream is cut into chunks does not matter. */
 export class LogDecoder {
-  private readonly byMarker: (Owner | undefined)[] =
-    Array.from({ length: 256 });
+  private readonly byMarker: (Owner | undefined)[] = Array.from({ length: 256 });
   private readonly text: TextLines;
   private last?: Owner;
   /** Starts with a marker whose frame is incomplete. */

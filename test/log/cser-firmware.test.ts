@@ -75,7 +75,10 @@ describe.each<[Compiler, string[]]>([
     .replace('#include <stdio.h>', 'static volatile uint8_t sent;')
     .replace('putchar(x)', 'sent = x')
     .replace('PRIu32', '"u"')
-    .replace('return 0', 'sent = (uint8_t)CSER_HASH(""); cser_trace(); cser_dbg_array("%H", &sent, 1); return 0');
+    .replace(
+      'return 0',
+      'sent = (uint8_t)CSER_HASH(""); cser_trace(); cser_dbg_array("%H", &sent, 1); return 0',
+    );
   // One relocatable object, since not every toolchain has a C++ library to link.
   const flags = [...target, ...STRICT, '-Os', '-nostdlib', '-r'];
 

@@ -23,7 +23,9 @@ export function cserHash(bytes: string): number {
 export function describeCall(call: LogCall, file: string): Descriptor[] {
   const texts =
     call.macro === 'cser_trace'
-      ? [file, `./${file}`, `../${file}`, fileName(file)].map((it) => textToBytes(`${it}:${call.line}`))
+      ? [file, `./${file}`, `../${file}`, fileName(file)].map((it) =>
+          textToBytes(`${it}:${call.line}`),
+        )
       : expansions(call.format);
   return describe(texts, { file, line: call.line, origin: 'source', types: typesOf(call) });
 }

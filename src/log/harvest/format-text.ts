@@ -41,13 +41,16 @@ export function reconcile(format: readonly FormatPart[], said: string): string |
   }
   if (macros.filter(({ macro }) => !PRI_MACRO.test(macro)).length > MAX_OPEN_MACROS) return;
   const pattern = format.map((part) => {
-    if (typeof part !== 'string') return PRI_MACRO.test(part.macro) ? '([hlj]{0,2}[a-zX])' : '(.*?)';
+    if (typeof part !== 'string')
+      return PRI_MACRO.test(part.macro) ? '([hlj]{0,2}[a-zX])' : '(.*?)';
     return part.replace(/[^\w ]+/g, (run) =>
       run.replace(/([^ -~]+)|[^]/g, (mark, fragile) => (fragile ? '[^ -~]*' : `\\${mark}`)),
     );
   });
   const values = new RegExp(`^${pattern.join('')}$`, 's').exec(said)?.slice(1);
-  return values && format.map((part) => (typeof part === 'string' ? part : values.shift())).join('');
+  return (
+    values && format.map((part) => (typeof part === 'string' ? part : values.shift())).join('')
+  );
 }
 
 /** What every compiler, terminal and problem matcher leaves of a text. */

@@ -39,7 +39,9 @@ export function textMethod({ name, doc = '', takesArguments = true }: DeclaredCo
     name,
     doc,
     parameters: [],
-    ...(takesArguments && { rest: { name: 'arguments', type: { kind: 'any', verbatim: true }, doc: '' } }),
+    ...(takesArguments && {
+      rest: { name: 'arguments', type: { kind: 'any', verbatim: true }, doc: '' },
+    }),
     returns: { type: { kind: 'string' }, doc: '' },
   };
 }
