@@ -7,6 +7,7 @@ export default defineConfig({
     // Limits against hangs, not measures of speed: many tests compile firmware or drive an editor.
     testTimeout: 120_000,
     hookTimeout: 240_000,
+    expect: { poll: { timeout: 60_000 } },
     projects: [
       {
         extends: true,
@@ -18,7 +19,6 @@ export default defineConfig({
           name: 'packaged',
           include: NEED_THE_PACKAGE,
           globalSetup: 'test/support/package-once.ts',
-          expect: { poll: { timeout: 60_000, interval: 100 } },
           // After the others and one at a time: an editor and a browser fill two cores.
           sequence: { groupOrder: 1 },
           poolOptions: { forks: { singleFork: true } },

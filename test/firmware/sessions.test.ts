@@ -37,7 +37,12 @@ async function replies(...input: Uint8Array[]): Promise<number[][]> {
 test('has several calls in flight', async () => {
   const rig = await connect();
   const sent = new Set<string>();
-  rig.toDevice = (bytes) => (sent.add(bytes.join()), NOTHING);
+  rig.toDevice = (bytes) => {
+    // One write may hold several frames.
+    for (const frame of Buffer.from(bytes).toString('latin1').split('\xf5').slice(1))
+      sent.add(frame);
+    return NOTHING;
+  };
   const calls = [1, 2, 3, 4, 5, 6].map((it) => rig.remote.call('inc', [it]));
   await expect.poll(() => sent.size).toBe(4);
   rig.toDevice = (bytes) => bytes;
