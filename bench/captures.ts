@@ -11,8 +11,16 @@ const STATES = ['idle', 'heating', 'cooling', 'fault'];
 /** A multiple of 256, so that Lens's sequence numbers go on from one block to the next. */
 const BLOCK = 80_128;
 
+const many = (format: (n: number) => string) => Array.from({ length: 10_000 }, (_, n) => format(n));
+const FORMATS = {
+  plain: [FORMAT],
+  floats: [FLOAT_FORMAT],
+  formats: many((n) => `sensor ${n}: ${FORMAT}`),
+  unlike: many((n) => `t${n}=%d h${n}=%u s${n}=%s`),
+};
+
 export type Scheme = 'cser' | 'lens';
-export type Shape = 'plain' | 'floats' | 'formats';
+export type Shape = keyof typeof FORMATS;
 
 export interface Capture {
   path: string;
@@ -54,10 +62,7 @@ const SCHEMES = {
 /** Writes at least `count` messages with seeded values, and the build log that explains them. */
 export function writeCapture(folder: string, scheme: Scheme, shape: Shape, count: number): Capture {
   const { pragma, prefix, encoder } = SCHEMES[scheme];
-  const formats =
-    shape === 'formats'
-      ? Array.from({ length: 10_000 }, (_, n) => `sensor ${n}: ${FORMAT}`)
-      : [shape === 'floats' ? FLOAT_FORMAT : FORMAT];
+  const formats = FORMATS[shape];
   const notes = formats.map(
     (format, n) => `log.h:9:5: note: '#pragma message: main.c:${n + 1}:${pragma(format)}'\n`,
   );

@@ -47,7 +47,8 @@ async function rowsFor(scheme: Scheme, id: number, cwd: string): Promise<Row[]> 
 
   for (const [shape, work] of [
     ['floats', 'with floats'],
-    ['formats', 'with 10,000 formats'],
+    ['formats', 'with 10,000 formats that differ at their start'],
+    ['unlike', 'with 10,000 formats that differ throughout'],
   ] as const) {
     const capture = writeCapture(cwd, scheme, shape, MESSAGES);
     rows.push(beside(work, (await bestOf(2, () => decode(capture)))[0]!, 3));
@@ -58,7 +59,7 @@ async function rowsFor(scheme: Scheme, id: number, cwd: string): Promise<Row[]> 
     ['10 times as long', undefined],
     ['the same into a pipe that takes 40 MB a second', SLOW_PIPE_BYTES_PER_SECOND],
   ] as const) {
-    const usage = await decode(long, pace);
+    const usage = (await bestOf(2, () => decode(long, pace)))[0]!;
     const row = beside(work, usage, 10);
     const holds = row.holds && usage.megabytes < MAX_MEGABYTES;
     rows.push({ ...row, target: `${row.target}, under ${MAX_MEGABYTES} MB`, holds });

@@ -9,7 +9,7 @@ import { rowLine } from '../../src/device/timeline/row-text';
 import { MAX_POINTS, Series } from '../../src/device/timeline/series';
 import { Timeline } from '../../src/device/timeline/timeline';
 import type { Argument, LogMessage } from '../../src/log/events';
-import { compileMessage } from '../../src/log/printf/compile';
+import { compileFormat } from '../../src/log/printf/compile';
 
 function follow(scrollback = 1000) {
   const device = new Device({ address: 'unopened' });
@@ -30,7 +30,7 @@ function message(
   args: Argument[] = [],
   more: Partial<LogMessage> = {},
 ): LogMessage {
-  return { kind: 'message', format, args, text: compileMessage(format)(args), size: 0, ...more };
+  return { kind: 'message', format, args, text: compileFormat(format)(args), size: 0, ...more };
 }
 
 function rowOf(event: DeviceEvent | string) {

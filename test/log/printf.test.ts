@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileFormat, compileMessage } from '../../src/log/printf/compile';
+import { compileFormat, splitMessage } from '../../src/log/printf/compile';
 import { formatSlots } from '../../src/log/printf/parse';
 
 const star = (min, max) => fc.integer({ min, max }).map((value) => ['*', value]);
@@ -121,7 +121,8 @@ test.each([
   ['%s', ['a\r\n'], 'a'],
   ['%s\n', ['a\n'], 'a\n'],
 ])('a message of %j loses one final line end', (format, args, expected) => {
-  expect(compileMessage(format)(args)).toBe(expected);
+  const { words, fill } = splitMessage(format);
+  expect(fill(words, args)).toBe(expected);
 });
 
 test('a star takes an argument before its value', () => {

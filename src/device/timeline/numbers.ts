@@ -1,7 +1,7 @@
 // Finds the numbers in a row that can be plotted.
 import type { LogMessage } from '../../log/events';
 import { compileFormat } from '../../log/printf/compile';
-import { formatSlots, parseFormat, type Conversion } from '../../log/printf/parse';
+import { formatSlots, parseFormat, spellConversion, type Conversion } from '../../log/printf/parse';
 import { COLOUR_CODE } from './colours';
 import type { Row } from './rows';
 
@@ -50,7 +50,7 @@ function inMessage({ format, args, time }: LogMessage): RowNumber[] {
   let [slot, start] = [-1, 0];
   pieces.forEach((piece, index) => {
     if (typeof piece === 'string') return void (start += piece.length);
-    const conversion = spell(piece);
+    const conversion = spellConversion(piece);
     const first = slot + 1;
     slot += formatSlots(conversion).length;
     const end = start + compileFormat(conversion)(args.slice(first, slot + 1)).length;
@@ -70,10 +70,6 @@ function inMessage({ format, args, time }: LogMessage): RowNumber[] {
 function wordIn(piece: string | Conversion | undefined, pattern: RegExp): string | undefined {
   if (typeof piece !== 'string') return undefined;
   return pattern.exec(piece.replace(COLOUR_CODE, ''))?.[1]?.replace(/\.+$/, '');
-}
-
-function spell({ flags, width, precision, length, letter }: Conversion): string {
-  return `%${flags}${width ?? ''}${precision === undefined ? '' : `.${precision}`}${length}${letter}`;
 }
 
 /** `>name:1`, `>name:time:1;time:2`, with a unit after `§` and flags after `|`. */

@@ -88,11 +88,11 @@ export class Messages {
         ? template
         : this.choose(template, input, start, length, little);
     if (typeof reading === 'string') return reading;
-    const { fields, format, head, tail, file, line } = reading;
+    const { fields, format, words, fill, file, line } = reading;
     const args = readFields(fields, input, start, little);
     return {
       kind: 'message',
-      text: head + tail(args),
+      text: fill(words, args),
       format,
       args,
       size,
@@ -114,8 +114,8 @@ export class Messages {
     const [reading] = readings;
     if (!reading) return `the arguments do not fit ${quoted(template)}`;
     if (all.length === 1) {
-      const { fields, head, tail, format, file, line } = reading;
-      Object.assign(template, { usualLength: length, fields, head, tail, format, file, line });
+      const { fields, words, fill, format, file, line } = reading;
+      Object.assign(template, { usualLength: length, fields, words, fill, format, file, line });
       if (reading.teaches) this.learn(reading);
     } else if (all.length >= MAX_LAYOUTS || differ(readings, input, start, little)) {
       return `ambiguous: the arguments fit ${quoted(template)} in several ways`;
@@ -132,13 +132,13 @@ export class Messages {
       const candidates = places.filter(({ file }) => built.size === 0 || built.has(fileName(file)));
       const slots = formatSlots(format);
       const targets = this.targets(places);
-      const { head, tail } = splitMessage(format);
+      const { words, fill } = splitMessage(format);
       const readingsOf = (types: string | undefined): Reading[] => {
         const own = places.find((it) => it.types === types && it.origin === places[0]?.origin);
         const { file, line, targets: named } = own ?? places[0] ?? {};
         const teaches = named?.length !== 1;
         return findLayouts(slots, targets, length, types).map(({ fields, target }) => {
-          return { fields, head, tail, format, file, line, target, slots, teaches };
+          return { fields, words, fill, format, file, line, target, slots, teaches };
         });
       };
       // The source may have been edited since the build, so the build's types come first.
@@ -209,8 +209,8 @@ function templateOf(
   return {
     usualLength: -1,
     fields: [],
-    head: '',
-    tail: String,
+    words: '',
+    fill: String,
     format: '',
     file: undefined,
     line: undefined,
@@ -223,8 +223,8 @@ function templateOf(
 
 function differ(readings: Reading[], input: Input, start: number, little: boolean): boolean {
   if (readings.length === 1) return false;
-  const texts = readings.map(
-    (it) => it.head + it.tail(readFields(it.fields, input, start, little)),
+  const texts = readings.map((it) =>
+    it.fill(it.words, readFields(it.fields, input, start, little)),
   );
   return texts.some((text) => text !== texts[0]);
 }

@@ -69,7 +69,7 @@ export class Messages {
       const reason = `the arguments do not fit ${JSON.stringify(format)} (${file}:${line})`;
       return this.unknown(reason, length, argumentsEnd, time, size);
     }
-    const text = site.head + site.tail(this.arguments.printable);
+    const text = site.fill(site.words, this.arguments.printable);
     return { kind: 'message', text, format, args, size, id, file, line, level, time };
   }
 
@@ -105,12 +105,12 @@ export class Messages {
     if (typeof descriptor === 'string') return descriptor;
     const { text, file } = descriptor;
     const kinds = formatSlots(text).map(({ kind }) => kind);
-    const { head, tail } = splitMessage(text);
+    const { words, fill } = splitMessage(text);
     const site = {
       sentLine: line,
       kinds: sharedKinds.get(kinds.join(), () => kinds),
-      head,
-      tail,
+      words,
+      fill,
       text,
       file,
       line: descriptor.line,

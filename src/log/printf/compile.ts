@@ -1,8 +1,8 @@
-import { bytesToText, detached, textAt, textToBytes } from '../../source/c-literals';
+import { bytesToText, textAt, textToBytes } from '../../source/c-literals';
 import { BoundedCache } from '../bounded-cache';
 import type { Argument } from '../events';
 import { createWriter, type Spec } from './conversions';
-import { parseFormat, type Conversion, type FormatPiece } from './parse';
+import { parseFormat, spellConversion, type Conversion, type FormatPiece } from './parse';
 
 /**
  * Takes one argument for each of `formatSlots`, as C would pass it: an integer for an unsigned
@@ -11,75 +11,71 @@ import { parseFormat, type Conversion, type FormatPiece } from './parse';
 export type Formatter = (args: readonly Argument[]) => string;
 
 /**
- * A message is `head + tail(args)`. With thousands of formats the time goes into fetching each from
- * memory; many differ only in the text before their first conversion, and so share their tail.
+ * A message is `fill(words, args)`. With thousands of formats the time goes into fetching each from
+ * memory, so all that is a format's own is one string, and formats with like conversions share the rest.
  */
 export interface SplitMessage {
-  head: string;
-  tail: Formatter;
+  /** The text before each conversion and after the last, each behind a character that is its length. */
+  words: string;
+  fill: (words: string, args: readonly Argument[]) => string;
 }
 
-const sharedTails = new BoundedCache<Formatter>(4096);
+const sharedFills = new BoundedCache<SplitMessage['fill']>(4096);
 
 /** C's `printf` as glibc does it, plus `%H`. */
 export function compileFormat(format: string): Formatter {
-  return compilePieces(parseFormat(format), false);
+  const { words, fill } = split(parseFormat(format), false);
+  return (args) => fill(words, args);
 }
 
 /** The same for a log message, whose text goes without one final line end. */
-export function compileMessage(format: string): Formatter {
-  const { head, tail } = splitMessage(format);
-  return (args) => head + tail(args);
-}
-
-/** `compileMessage` for a decoder, which keeps the two parts in its own record. */
 export function splitMessage(format: string): SplitMessage {
   const trimmed = dropLineEnd(format);
-  const dropsLineEnd = trimmed === format;
   const pieces = parseFormat(trimmed);
-  const [first] = pieces;
-  // A line end just before an empty argument is the message's own, which the tail must see.
-  const head = typeof first === 'string' && !/[\r\n]$/.test(first) ? first : '';
-  const rest = head ? pieces.slice(1) : pieces;
-  const key = JSON.stringify([rest, dropsLineEnd]);
-  return {
-    head: detached(head),
-    tail: sharedTails.get(key, () => compilePieces(rest, dropsLineEnd)),
-  };
+  const last = pieces.at(-1);
+  return split(
+    pieces,
+    trimmed === format && typeof last === 'object' && 'sc'.includes(last.letter),
+  );
 }
 
-function compilePieces(pieces: FormatPiece[], dropsLineEnd: boolean): Formatter {
+function split(pieces: FormatPiece[], argumentMayEndLine: boolean): SplitMessage {
   const conversions = pieces.filter((piece) => typeof piece === 'object');
   // Widths count bytes, and `%c` may give part of a character. All else can be joined as text.
   const inBytes = conversions.some(needsBytes);
-  const last = pieces.at(-1);
-  const argumentMayEndLine = dropsLineEnd && typeof last === 'object' && 'sc'.includes(last.letter);
-  const steps = stepsOf(conversions, inBytes);
-  const literals = literalsOf(pieces, inBytes);
+  const literals = [''];
+  for (const piece of pieces) {
+    if (typeof piece === 'object') literals.push('');
+    else literals[literals.length - 1] = (inBytes ? textToBytes(piece) : piece).slice(0, 0xffff);
+  }
+  const key = conversions.map(spellConversion).join('') + (argumentMayEndLine ? '$' : '');
+  return {
+    words: literals.map((text) => String.fromCharCode(text.length) + text).join(''),
+    fill: sharedFills.get(key, () => compileFill(conversions, inBytes, argumentMayEndLine)),
+  };
+}
 
-  return (args) => {
-    let text = literals[0] as string;
+function compileFill(
+  conversions: Conversion[],
+  inBytes: boolean,
+  argumentMayEndLine: boolean,
+): SplitMessage['fill'] {
+  const steps = stepsOf(conversions, inBytes);
+  return (words, args) => {
+    let end = 1 + words.charCodeAt(0);
+    let text = words.slice(1, end);
     let value = '';
-    for (let index = 0; index < steps.length;) {
-      value = (steps[index++] as Formatter)(args);
-      text += value;
-      text += literals[index] as string;
+    for (let index = 0; index < steps.length; index++) {
+      value = (steps[index] as Formatter)(args);
+      const start = end + 1;
+      end = start + words.charCodeAt(end);
+      text = text + value + words.slice(start, end);
     }
     if (inBytes) text = bytesToText(text);
     // Looking at the end of the whole text would make the engine join its pieces now.
     const mayEndLine = argumentMayEndLine && (value === '' || value[value.length - 1] === '\n');
     return mayEndLine ? dropLineEnd(text) : text;
   };
-}
-
-/** The text before each conversion, and after the last. */
-function literalsOf(pieces: FormatPiece[], inBytes: boolean): string[] {
-  const literals = [''];
-  for (const piece of pieces) {
-    if (typeof piece === 'object') literals.push('');
-    else literals[literals.length - 1] = inBytes ? textToBytes(piece) : piece;
-  }
-  return literals;
 }
 
 function stepsOf(conversions: Conversion[], inBytes: boolean): Formatter[] {

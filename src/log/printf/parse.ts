@@ -62,6 +62,10 @@ export function formatSlots(format: string): Slot[] {
   });
 }
 
+export function spellConversion({ flags, width, precision, length, letter }: Conversion): string {
+  return `%${flags}${width ?? ''}${precision === undefined ? '' : `.${precision}`}${length}${letter}`;
+}
+
 function readCount(text: string | undefined): number | '*' | undefined {
   return text === undefined || text === '*' ? text : Number(text);
 }
