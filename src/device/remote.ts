@@ -1,17 +1,14 @@
 import type { LogFormat } from '../log/format';
-import { LOG_FORMATS } from '../log/formats';
 import { checkArguments, checkValue } from '../rpc/arguments';
 import { CallError } from '../rpc/errors';
 import type { Exchange } from '../rpc/exchange';
 import type { Member, Method, Value, Variable } from '../rpc/model';
-import type { Client, Link, Protocol, ProtocolOptions } from '../rpc/protocol';
+import type { Client, Protocol, ProtocolOptions } from '../rpc/protocol';
 import { PROTOCOLS } from '../rpc/protocols';
-import { Session, type RequestOptions } from '../rpc/session';
+import type { RequestOptions, Session } from '../rpc/session';
 import type { CallRecord, DeviceEvent } from './events';
-import { gatheredWrites } from './gathered-writes';
+import { OpenLine, type Line } from './open-line';
 import { Watches } from './watches';
-
-const MAX_GREETING_BYTES = 4096;
 
 export interface RemoteOptions extends ProtocolOptions {
   /** Default: none until the device shows it, or `choose` names it. */
@@ -34,10 +31,6 @@ export interface CallOptions extends RequestOptions {
   encoding?: string;
 }
 
-interface Line extends Pick<Link, 'write' | 'passOn'> {
-  bootMs: number;
-}
-
 interface Owner {
   report(event: DeviceEvent): void;
   changed(): void;
@@ -49,14 +42,10 @@ export class Remote {
   members: Member[] = [];
   discovery: Discovery = { kind: 'none' };
   readonly watches: Watches;
-  /** What the device said before anything was sent to it. */
-  greeting: Uint8Array = new Uint8Array();
-  private strayAt = -Infinity;
-  private listening = false;
   private chosenOptions: ProtocolOptions = {};
   /** Those of the last discovery that succeeded. */
   private boards?: string;
-  private open?: { line: Line; session: Session; bootedAt: number };
+  private open?: OpenLine;
   private client?: Client;
   /** The members were listed on an earlier connection, and the firmware may have changed since. */
   private stale = false;
@@ -75,6 +64,11 @@ export class Remote {
 
   get connected(): boolean {
     return this.open !== undefined;
+  }
+
+  /** What the device said on this connection before anything was sent to it. */
+  get greeting(): Uint8Array {
+    return this.open?.greeting ?? new Uint8Array();
   }
 
   /** Sends nothing. Without a protocol the device is only listened to. */
@@ -234,22 +228,11 @@ export class Remote {
   }
 
   bootRemainingMs(): number {
-    return Math.max(0, (this.open?.bootedAt ?? 0) - performance.now());
+    return this.open?.bootRemainingMs() ?? 0;
   }
 
-  attach(given: Line): void {
-    this.greeting = new Uint8Array();
-    this.listening = true;
-    const write: Line['write'] = (bytes) => {
-      this.listening = false;
-      return given.write(bytes);
-    };
-    const passOn: Line['passOn'] = (bytes) => {
-      this.strayAt = performance.now();
-      given.passOn(bytes);
-    };
-    const line = { ...given, write, passOn };
-    this.open = { line, session: new Session(line), bootedAt: performance.now() + line.bootMs };
+  attach(line: Line): void {
+    this.open = new OpenLine(line);
     this.stale = this.members.length > 0;
     this.startClient();
     this.watches.resume();
@@ -262,12 +245,7 @@ export class Remote {
   }
 
   receive(bytes: Uint8Array): void {
-    if (this.listening) {
-      this.greeting = Buffer.concat([this.greeting, bytes]).subarray(0, MAX_GREETING_BYTES);
-      this.listening = this.greeting.length < MAX_GREETING_BYTES;
-    }
-    if (this.protocol?.carrier) this.open?.line.passOn(bytes);
-    else this.open?.session.receive(bytes);
+    this.open?.receive(bytes, this.protocol);
   }
 
   receivePacket(packet: Uint8Array): void {
@@ -284,18 +262,12 @@ export class Remote {
     const { protocol, open } = this;
     if (!open) return;
     if (!protocol) return open.session.use((this.client = undefined));
-    const carrier = LOG_FORMATS.find(({ id }) => id === protocol.carrier);
-    const writeFrame = gatheredWrites(open.line.write);
-    const link: Link = {
-      bootRemainingMs: () => this.bootRemainingMs(),
-      write: (bytes) => (carrier?.wrap ? writeFrame(carrier.wrap(bytes)) : open.line.write(bytes)),
-      passOn: (bytes) => open.line.passOn(bytes),
-      sinceStrayMs: () => performance.now() - this.strayAt,
+    const link = open.linkFor(protocol, {
       warn: (text) => this.warn(text),
       event: (name, value) => this.owner.report({ kind: 'value', name, value }),
       // A failure shows in `discovery`.
       membersChanged: () => void this.discover().catch(() => {}),
-    };
+    });
     const { options, chosenOptions } = this;
     const shell = { ...chosenOptions.shell, ...options.shell };
     this.client = protocol.createClient(link, { ...options, ...chosenOptions, shell });
