@@ -76,6 +76,31 @@ describe('the handshake', () => {
     },
   );
 
+  it.each(recordingNames('babbler'))('reaches %s where it ignores the probe', async (name) => {
+    const recording = { ...withLineEnds(load(name)), other: [] };
+    const opened = await discovered(replayOf(recording));
+    expect(opened.remote.members.map((it) => it.name)).toEqual(recording.methods);
+    expect(await perform(opened, recording.calls[0]!)).toBe(recording.calls[0]!.result);
+  });
+
+  it.each(DIALECTS)('lists a %s device whose buffer overflowed with the tries', async (dialect) => {
+    const device = new BabblerDevice(dialect);
+    const slow: Peer = {
+      connect(send) {
+        const receive = device.connect(send);
+        let held: Buffer[] | undefined = [];
+        setTimeout(() => {
+          receive(Buffer.concat(held ?? []));
+          held = undefined;
+        }, 3500);
+        return (bytes) => (held ? held.push(bytes) : receive(bytes));
+      },
+    };
+    const { remote } = await discovered(slow);
+    expect(remote.members.map((it) => it.name)).toEqual(['help', 'ping', 'move', 'say']);
+    expect(await remote.call('say', ['hi'])).toBe('hi');
+  });
+
   it.each(DIALECTS)('corrects a wrong guess about a %s device', async (dialect) => {
     const variant = dialect === 'json' ? 'plain' : 'json';
     const { remote } = await discovered(new BabblerDevice(dialect), { variant });

@@ -44,6 +44,12 @@ const REPEAT_MS = 1000;
 const AFTER_PING_MS = 250;
 const MAX_ID = 9999;
 
+/** Of one handshake. */
+interface Tries {
+  count: number;
+  giveUpAt: number;
+}
+
 export const babbler: Protocol = {
   id: 'babbler',
   title: 'Babbler',
@@ -116,50 +122,64 @@ class BabblerClient implements Client {
     if (this.dialect) return undefined;
     await awaitGreeting(exchange, this.link);
     const { variant } = this.options;
-    if (variant === 'json' && (await this.pingInJson(exchange))) return undefined;
-    const line = variant ? `${spell('plain', LIST)}\n` : LIST_PROBE;
-    const { dialect, text } = await this.insist(exchange, () => line, readProbeReply);
-    if (dialect !== 'json') this.dialect = dialect;
-    else if (!(await this.pingInJson(exchange))) throw exchange.garbled('the device refuses JSON');
-    return dialect === 'json' ? undefined : text;
+    const giveUpAt = performance.now() + this.link.bootRemainingMs() + exchange.timeoutMs;
+    const tries: Tries = { count: 0, giveUpAt };
+    const askList = (line: string, how?: 'once'): Promise<ReturnType<typeof readProbeReply>> =>
+      this.insist(exchange, tries, () => line, readProbeReply, how);
+    let answer = variant ? undefined : await askList(LIST_PROBE, 'once');
+    // A sketch may ignore what is not in its dialect, so silence is followed by the other one.
+    if (!answer && (variant ?? 'json') === 'json') {
+      if (await this.pingInJson(exchange, tries, variant ? undefined : 'once')) return undefined;
+    }
+    answer ??= await askList(`${spell('plain', LIST)}\n`);
+    if (answer && answer.dialect !== 'json') {
+      this.dialect = answer.dialect;
+      // Tries that piled up in the board's buffer end in a cut one, which it does not understand.
+      return tries.count > 1 && FAILURE_WORD.test(answer.text) ? undefined : answer.text;
+    }
+    const afresh = { count: 0, giveUpAt: performance.now() + exchange.timeoutMs };
+    if (await this.pingInJson(exchange, afresh)) return undefined;
+    throw exchange.garbled('the device refuses JSON');
   }
 
   /** False if the device turns out to take plain requests. */
-  private async pingInJson(exchange: Exchange): Promise<boolean> {
+  private async pingInJson(exchange: Exchange, tries: Tries, how?: 'once'): Promise<boolean> {
     let request = PING;
-    const speaksJson = await this.insist(
-      exchange,
-      () => `${spell('json', (request = this.numbered(PING)))}\n`,
-      (bytes) => {
-        if (bytes.includes(`{"cmd":"ping","id":"${request.id}","reply":"`)) return true;
-        const text = decodeText(bytes);
-        return text.includes('dontunderstand') && dialectOf(text) !== 'json' ? false : undefined;
-      },
-    );
+    const nextLine = (): string => `${spell('json', (request = this.numbered(PING)))}\n`;
+    const read = (bytes: Buffer): boolean | undefined => {
+      if (bytes.includes(`{"cmd":"ping","id":"${request.id}","reply":"`)) return true;
+      const text = decodeText(bytes);
+      return text.includes('dontunderstand') && dialectOf(text) !== 'json' ? false : undefined;
+    };
+    const speaksJson = await this.insist(exchange, tries, nextLine, read, how);
     if (speaksJson) this.dialect = 'json';
-    return speaksJson;
+    return speaksJson ?? false;
   }
 
-  /** Repeats a harmless request until `read` makes sense of the answer. */
+  /** Repeats a harmless request until `read` makes sense of the answer; `once`: not into silence. */
   private async insist<T>(
     exchange: Exchange,
+    tries: Tries,
     nextLine: () => string,
     read: (bytes: Buffer) => T | undefined,
-  ): Promise<T> {
-    const giveUpAt = performance.now() + this.link.bootRemainingMs() + exchange.timeoutMs;
+    how?: 'once',
+  ): Promise<T | undefined> {
     return withReply(exchange, async (reply) => {
-      for (let tries = 1; ; tries++) {
+      do {
         await exchange.write(Buffer.from(nextLine()));
         // A board that kept earlier tries in its buffer answers them all.
-        const silenceMs = tries > 1 ? AFTER_PING_MS : AFTER_MARK_MS;
+        const silenceMs = ++tries.count > 1 ? AFTER_PING_MS : AFTER_MARK_MS;
         await gather(reply, silenceMs, () => read(reply.bytes) !== undefined, REPEAT_MS);
         const answer = read(reply.bytes);
         if (answer !== undefined) {
           reply.keep(afterSketchOutput(reply.bytes));
           return answer;
         }
-        if (performance.now() >= giveUpAt) throw reply.failure('its answer is not from Babbler');
-      }
+        if (performance.now() >= tries.giveUpAt) {
+          throw reply.failure('its answer is not from Babbler');
+        }
+      } while (how !== 'once' || reply.bytes.length > 0);
+      return undefined;
     });
   }
 
