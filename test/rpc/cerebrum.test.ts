@@ -113,6 +113,25 @@ describe('the search for nodes', () => {
     expect(await remote.get('count')).toBe(9);
   });
 
+  test('does not take a busy node for one that was reset', async () => {
+    const nodes = new CerebrumLine([{ mac: 7n, address: 0x1234, ...counter(9) }]);
+    let finish = (): void => {};
+    const peer: Peer = {
+      connect(send) {
+        const receive = nodes.connect(send);
+        return (bytes) => {
+          receive(bytes);
+          if (bytes.toString('hex').startsWith('5c23fffe')) finish();
+        };
+      },
+    };
+    const { remote } = await discovered(peer);
+    const late = new Promise<Buffer>((resolve) => (finish = () => resolve(Buffer.of(9))));
+    nodes.nodes[0]!.functions = { 1: () => late };
+    await expectFailure(remote.get('count', { timeoutMs: 20 }), 'timeout', /count/);
+    expect(await remote.get('count')).toBe(9);
+  });
+
   test('lists anew, and sends no old id, when other firmware answers', async () => {
     const { remote, nodes } = await oneNode({ functions: { stop: { id: 1 } } });
     await expectFailure(remote.call('stop', [], { timeoutMs: 50 }), 'timeout', /stop/);

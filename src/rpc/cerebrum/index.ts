@@ -5,6 +5,7 @@ import type { Member, Method, Value, Variable } from '../model';
 import type { Client, Link, Protocol } from '../protocol';
 import { sameShape } from '../signature';
 import { askDescriptor } from './ask-descriptor';
+import { UNASSIGNED } from './frames';
 import { readEntries, type Entry } from './members';
 import { CerebrumNode } from './node';
 import { findNodes, formatMac, type FoundNode } from './search';
@@ -91,6 +92,11 @@ class CerebrumClient implements Client {
     const descriptors = (): unknown[] => this.nodes.map(({ descriptor }) => descriptor);
     const before = descriptors();
     await this.search(exchange, false);
+    // A busy node's answer to the request above can pass for that of a node that was reset.
+    const seemsReset = this.nodes[0]?.address === UNASSIGNED && node?.address !== UNASSIGNED;
+    if (seemsReset && (await askDescriptor(exchange, UNASSIGNED)) === 'silent') {
+      await this.search(exchange, false);
+    }
     if (!isDeepStrictEqual(before, descriptors())) this.link.membersChanged();
   }
 
