@@ -339,6 +339,16 @@ describe('replies', () => {
     expect(await logged(opened)).toContain('first');
   });
 
+  it('keeps output that missed a short timeout out of the next unmarked reply', async () => {
+    const device = erriezDevice();
+    const opened = await discovered(device, erriez);
+    device.delays.say = 1500;
+    expect(await opened.remote.call('say', ['first'], { timeoutMs: 500 })).toBe('');
+    device.delays.say = 0;
+    expect(await opened.remote.call('say', ['second'])).toBe('second');
+    expect(await logged(opened)).toContain('first');
+  });
+
   it('leaves output between calls to the log', async () => {
     const device = erriezDevice();
     const opened = await discovered(device, erriez, { chunkBytes: 1 });

@@ -37,6 +37,8 @@ export class ShellLine {
   private unendedBytes = 0;
   /** An earlier line whose reply may still come. */
   private unanswered?: Request;
+  /** Until when that may be, where nothing would mark the reply as that line's. */
+  private unmarkedUntil = 0;
 
   constructor(private readonly settings: ShellSettings) {
     // CR LF runs a line exactly once, whichever of the two ends it.
@@ -67,9 +69,12 @@ export class ShellLine {
   }
 
   /** The cleaned reply; nothing if not a byte came from a shell that may rightly be silent. */
-  ask(exchange: Exchange, request: Request): Promise<string | undefined> {
+  async ask(exchange: Exchange, request: Request): Promise<string | undefined> {
+    await this.outwaitUnmarked(exchange);
     return withReply(exchange, async (reply) => {
       await this.send(exchange, request.line, reply);
+      const isMarked = this.echo || this.prompt || request.hasStatus;
+      if (!isMarked && !request.waitMs) this.unmarkedUntil = performance.now() + EMPTY_REPLY_MS;
       const needsEcho = this.echo && this.unanswered;
       this.unanswered = request;
       const complete = await reply.gather({
@@ -79,12 +84,22 @@ export class ShellLine {
       const end = complete ? reply.bytes.length : this.endAmidOutput(exchange, request, reply);
       this.unanswered = undefined;
       if (end === 0) return undefined;
+      this.unmarkedUntil = 0;
       const echo = this.echoIn(reply.bytes, request.line);
       const output = reply.bytes.subarray(echo.end, end);
       if (isNoise(output)) throw noiseError(exchange.subject);
       reply.keep(echo.start, end);
       return this.withoutPrompt(cleanText(output));
     });
+  }
+
+  /** A short timeout or a cancellation gave up on a line whose output would join the next reply. */
+  private async outwaitUnmarked(exchange: Exchange): Promise<void> {
+    const leftMs = this.unmarkedUntil - performance.now();
+    if (leftMs <= 0) return;
+    exchange.allow(leftMs + exchange.timeoutMs);
+    if (await exchange.peek(1, leftMs)) await letOutputPass(exchange, END_SILENCE_MS);
+    this.unmarkedUntil = 0;
   }
 
   private async send(exchange: Exchange, line: string, reply: TextReply): Promise<void> {
