@@ -57,9 +57,7 @@ describe.each(CHUNKINGS)('recordings, %s', (_, chunkBytes) => {
     expect(replay.takeHeard()).toBe(ID_REQUEST);
     for (const call of recorded.calls) {
       expect(await perform(opened, call), call.method).toEqual(call.result);
-      // The first request that is too long for the default buffer asks for the board's limit.
-      const limit = hostBytes(call).length / 2 > 10 + 73 ? packet('ff00') : '';
-      expect(replay.takeHeard(), call.method).toBe(limit + hostBytes(call));
+      expect(replay.takeHeard(), call.method).toBe(hostBytes(call));
     }
     expect(warnings(opened)).toEqual([]);
   });
@@ -68,6 +66,12 @@ describe.each(CHUNKINGS)('recordings, %s', (_, chunkBytes) => {
 describeLineFaults(avr, { protocol, interfaceFile: asJson(avr) });
 
 describe('the command table', () => {
+  test('in JSON is refused for its syntax, also where that is wrong from the start', async () => {
+    const interfaceFile = { path: 'table.json', text: `// pump\n${JSON.stringify(avr)}` };
+    expect(protocol.readsInterface?.(interfaceFile)).toBe(true);
+    await expectFailure(scripted([], { interfaceFile }), 'refused', /not valid JSON/);
+  });
+
   const header = { path: 'lib/DemoNode/Commands.h', text: headerSource(arm, 'demo_node') };
   const proxy = { path: 'demo_node/node.py', text: proxySource(arm) };
   const properties = (version: string) => ({
@@ -241,6 +245,17 @@ describe('pitfalls', () => {
     const { remote, replay } = await scripted([turn('ff00', '49000000')]);
     await expectFailure(remote.call('str_echo', ['x'.repeat(66)]), 'refused', /buffer holds 73/);
     expect(replay.heard).toBe(packet('ff00'));
+  });
+
+  test('a 32-bit board is asked for its buffer once it has dropped a long request', async () => {
+    const { remote, replay } = await scripted([turn('ff00', '49000000')], {
+      interfaceFile: asJson(arm),
+    });
+    const call = (options = {}) => remote.call('str_echo', ['x'.repeat(100)], options);
+    await expectFailure(call({ timeoutMs: 30 }), 'timeout', /110 bytes may be more than/);
+    replay.takeHeard();
+    await expectFailure(call(), 'refused', /buffer holds 73/);
+    expect(replay.heard).not.toContain(toHex('xxxx'));
   });
 
   test('a double goes to an AVR in four bytes, and uint64 works', async () => {

@@ -13,6 +13,8 @@ import {
 import { MAX_PAYLOAD_BYTES } from './packets';
 import { decodeResult, dependsOnBoard, encodeCode, encodeCommand } from './payload';
 
+/** The command that tells how long a request on the serial line may be. */
+export const SERIAL_LIMIT = 'max_serial_payload_size';
 /** What fits the default buffer, as the firmware reports it. */
 const DEFAULT_PAYLOAD_LIMIT = 73;
 /** The near board gives up on the far one after 5 s, and then answers as if for a void command. */
@@ -40,6 +42,7 @@ export class Board {
   private payloadLimit?: number;
   private codesAreOld?: boolean;
   private hasScanned = false;
+  private droppedLongRequest = false;
 
   constructor(
     readonly table: CommandTable,
@@ -59,12 +62,17 @@ export class Board {
     const command = await this.current(exchange, name);
     const width = dependsOnBoard(command) ? await this.width(exchange) : 4;
     const payload = encodeCommand(command, args, width);
-    await this.checkLength(exchange, payload.length);
+    const onTrial = this.mayTry(payload.length);
+    if (!onTrial) await this.checkLength(exchange, payload.length);
     if (name === 'i2c_scan') this.hasScanned = true;
-    const reply = await (name === 'i2c_request'
-      ? this.forward(exchange, payload, Number(args[0]))
-      : this.route.send(exchange, payload));
-    return decodeResult(exchange, command.returns, reply);
+    const replying =
+      name === 'i2c_request'
+        ? this.forward(exchange, payload, Number(args[0]))
+        : this.route.send(exchange, payload);
+    const reply = await (onTrial ? this.tried(replying, payload.length) : replying);
+    const result = decodeResult(exchange, command.returns, reply);
+    if (name === this.limitCommand && typeof result === 'number') this.payloadLimit = result;
+    return result;
   }
 
   /** The way to the board at an address on this one's bus. */
@@ -119,10 +127,29 @@ export class Board {
     return (this.offsetBytes = 2);
   }
 
+  /**
+   * The default buffer says little about a 32-bit board, and its parser drops a packet that is too
+   * long without running it. So there the limit is asked for only once that has happened.
+   */
+  private mayTry(length: number): boolean {
+    const isLong = length > DEFAULT_PAYLOAD_LIMIT && length <= MAX_PAYLOAD_BYTES;
+    const isUnknown = this.payloadLimit === undefined && !this.droppedLongRequest;
+    return isLong && isUnknown && this.offsetBytes === 4 && this.limitCommand === SERIAL_LIMIT;
+  }
+
+  private tried(replying: Promise<Buffer>, length: number): Promise<Buffer> {
+    return replying.catch((error: CallError) => {
+      if (error.kind !== 'timeout') throw error;
+      this.droppedLongRequest = true;
+      const hint = `the request's ${length} bytes may be more than the board's buffer holds`;
+      throw new CallError('timeout', `${error.message}; ${hint}`);
+    });
+  }
+
   private async checkLength(exchange: Exchange, length: number): Promise<void> {
     if (length <= (this.payloadLimit ?? DEFAULT_PAYLOAD_LIMIT)) return;
     const canAsk = this.command(this.limitCommand)?.args.length === 0;
-    if (canAsk) this.payloadLimit ??= Number(await this.run(exchange, this.limitCommand));
+    if (canAsk && this.payloadLimit === undefined) await this.run(exchange, this.limitCommand);
     const limit = Math.min(this.payloadLimit ?? DEFAULT_PAYLOAD_LIMIT, MAX_PAYLOAD_BYTES);
     if (length <= limit) return;
     const holder = canAsk ? "the board's buffer" : 'the default buffer';

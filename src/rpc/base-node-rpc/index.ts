@@ -5,7 +5,7 @@ import type { Member, Method, Value, Variable } from '../model';
 import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
 import { decodeText } from '../scalars';
 import { sameShape } from '../signature';
-import { Board } from './board';
+import { Board, SERIAL_LIMIT } from './board';
 import { BASE_TABLE, methodOf, PACKAGE_NAME_CODE, type CommandTable } from './commands';
 import { MessageField, readFields } from './fields';
 import { encodeCode } from './payload';
@@ -55,7 +55,7 @@ class BaseNodeClient implements Client {
     const table = named ?? tables[0] ?? BASE_TABLE;
     const doubt = doubtAbout(table, identity);
     if (doubt) this.warn(doubt);
-    const near = new Board(table, this.port, 'max_serial_payload_size', this.warn);
+    const near = new Board(table, this.port, SERIAL_LIMIT, this.warn);
     const targets = await this.targetsOf(near, '');
     for (const { address, tableName } of wanted) {
       const far = await this.reachFar(exchange, near, tables, address, tableName);

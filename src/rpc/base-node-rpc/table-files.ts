@@ -15,14 +15,14 @@ const C_ARRAY = /^(U?Int\d+|Float)Array$/;
 /** What is wrong with a file, without its name. */
 class Fault extends Error {}
 
-export function isTableFile({ text }: ProjectFile): boolean {
-  return readerOf(text) !== undefined;
+export function isTableFile(file: ProjectFile): boolean {
+  return readerOf(file) !== undefined;
 }
 
 /** Reads `node.py`, `Commands.h` or JSON. The files are parsed as text, never run. */
 export function readTableFile({ path, text }: ProjectFile): CommandTable {
   try {
-    const read = readerOf(text);
+    const read = readerOf({ path, text });
     if (!read)
       throw new Fault('it is not a generated node.py or Commands.h, nor JSON with "commands"');
     const table = read(text.replace(/\r\n?/g, '\n'));
@@ -43,8 +43,9 @@ export function readTableFile({ path, text }: ProjectFile): CommandTable {
   }
 }
 
-function readerOf(text: string): ((text: string) => CommandTable) | undefined {
-  if (/^\s*\{/.test(text)) return /"commands"\s*:/.test(text) ? readJson : undefined;
+function readerOf({ path, text }: ProjectFile): ((text: string) => CommandTable) | undefined {
+  const isJson = /\.json$/i.test(path) || /^\s*\{/.test(text);
+  if (isJson) return /"commands"\s*:/.test(text) ? readJson : undefined;
   if (/\bself\s*\.\s*_CMD_\w/.test(text)) return readProxy;
   return /\bCMD_\w/.test(text) && /\}\s*\w+Request\s*;/.test(text) ? readHeader : undefined;
 }
