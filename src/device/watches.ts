@@ -10,6 +10,8 @@ export interface Watch {
   name: string;
   intervalMs: number;
   args: Value[];
+  /** See `Client.call`. */
+  encoding?: string;
 }
 
 interface Running extends Watch {
@@ -32,15 +34,16 @@ export class Watches {
   ) {}
 
   list(): Watch[] {
-    return [...this.byName.values()].map(({ name, intervalMs, args }) => ({
+    return [...this.byName.values()].map(({ name, intervalMs, args, encoding }) => ({
       name,
       intervalMs,
       args,
+      encoding,
     }));
   }
 
   /** Replaces any watch of that member. Refuses a wrong name, interval or argument at once. */
-  start(name: string, intervalMs: number, given: readonly unknown[] = []): void {
+  start(name: string, intervalMs: number, given: readonly unknown[] = [], encoding?: string): void {
     if (!(intervalMs >= 1 && intervalMs <= MAX_INTERVAL_MS)) {
       throw new CallError('refused', `the interval must be from 1 to ${MAX_INTERVAL_MS} ms`);
     }
@@ -48,7 +51,7 @@ export class Watches {
     const args = member.kind === 'method' ? checkArguments(member, given) : [];
     const previous = this.byName.get(name);
     if (previous) halt(previous);
-    const watch: Running = { name, intervalMs, args, subscribed: previous?.subscribed };
+    const watch: Running = { name, intervalMs, args, encoding, subscribed: previous?.subscribed };
     this.byName.set(name, watch);
     if (this.remote.connected) void this.begin(watch);
     this.owner.changed();
@@ -103,11 +106,11 @@ export class Watches {
 
   private async poll(watch: Running, run: object, isVariable: boolean): Promise<void> {
     if (watch.run !== run) return;
-    const { name, args, intervalMs } = watch;
+    const { name, args, encoding, intervalMs } = watch;
     const began = performance.now();
     try {
       if (isVariable) await this.remote.get(name, { watched: true });
-      else await this.remote.call(name, args, { watched: true });
+      else await this.remote.call(name, args, { watched: true, encoding });
     } catch (error) {
       // Other failures are in the call's record, and may pass.
       if (error instanceof CallError && error.kind === 'refused' && watch.run === run) {

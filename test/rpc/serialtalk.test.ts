@@ -182,6 +182,14 @@ describe('payloads', () => {
     expect(replay.heard).toBe('');
   });
 
+  test('of a watch have the chosen encoding', async () => {
+    const host = frame('f', '\x01B\x07');
+    const { remote, replay } = await scripted([{ host, device: frame('fack', '') }]);
+    remote.watches.start('f', 60_000, [7], 'B');
+    await eventually(() => replay.heard).toBe(host);
+    expect(remote.watches.list()).toMatchObject([{ encoding: 'B' }]);
+  });
+
   test("a module's name goes as bytes", async () => {
     const { remote } = await scripted([
       { host: frame('module', '\x023sabc'), device: frame('moduleack', '') },
