@@ -17,6 +17,8 @@ export interface RemoteOptions extends ProtocolOptions {
   timeoutMs?: number;
   /** See `Protocol.boards`. */
   boards?: string;
+  /** No view shows the members, so added ones are not listed before `list` is called. */
+  listsOnDemand?: boolean;
 }
 
 export type Discovery =
@@ -49,6 +51,7 @@ export class Remote {
   private client?: Client;
   /** The members were listed on an earlier connection, and the firmware may have changed since. */
   private stale = false;
+  private incomplete = false;
   private rediscovery?: Promise<unknown>;
 
   constructor(
@@ -104,11 +107,17 @@ export class Remote {
       if (!replaced) this.setDiscovery({ kind: 'failed', message: (error as Error).message });
       throw error;
     }
-    this.stale = false;
+    this.stale = this.incomplete = false;
     this.boards = boards;
     this.setDiscovery({ kind: 'done' });
     this.watches.resume();
     return this.members;
+  }
+
+  /** The members as they are now; asks the device only if they may have changed. */
+  async list(): Promise<Member[]> {
+    if (this.incomplete || (this.stale && this.connected)) await this.rediscover({});
+    return [...this.members];
   }
 
   /** Refuses a name that the device does not have. */
@@ -265,8 +274,11 @@ export class Remote {
     const link = open.linkFor(protocol, {
       warn: (text) => this.warn(text),
       event: (name, value) => this.owner.report({ kind: 'value', name, value }),
-      // A failure shows in `discovery`.
-      membersChanged: () => void this.discover().catch(() => {}),
+      membersChanged: (how) => {
+        if (how === 'added' && this.options.listsOnDemand) this.incomplete = true;
+        // A failure shows in `discovery`.
+        else this.discover().catch(() => {});
+      },
     });
     const { options, chosenOptions } = this;
     const shell = { ...chosenOptions.shell, ...options.shell };

@@ -54,6 +54,7 @@ export class ScriptedDevice extends EventEmitter<Api.Events> implements Api.Devi
       handlers,
       reconnect: options.reconnect ?? true,
       wholeLines: true,
+      listsOnDemand: true,
       warn: (text) => warnings.push(text),
       ...more,
     });
@@ -109,7 +110,7 @@ export class ScriptedDevice extends EventEmitter<Api.Events> implements Api.Devi
   }
 
   async list(): Promise<Member[]> {
-    return [...(await this.ready()).members];
+    return (await this.ready()).list();
   }
 
   async call(

@@ -83,8 +83,8 @@ export interface Link {
   warn(text: string): void;
   /** Something that the device said unasked. */
   event(name: string, value: Value): void;
-  /** The device was reset or gained members: asks for a new discovery. */
-  membersChanged(): void;
+  /** Asks for a new discovery. With `added`, calls work without one, and only a list needs it. */
+  membersChanged(how?: 'added'): void;
 }
 
 /**

@@ -33,6 +33,22 @@ describe('the library', () => {
     expect(await Promise.resolve(device.methods)).toBe(device.methods);
   });
 
+  it('lists the commands of a loaded module when asked, and not between calls', async () => {
+    const recording = loadRecording('serialtalk', 'micropython');
+    const loaded = recording.calls.findIndex((it) => it.method === 'module' && !it.error);
+    const calls = recording.calls.slice(loaded, loaded + 2);
+    const replay = Replay.of({ ...recording, calls });
+    const device = await connected(replay, { protocol: 'serialtalk' });
+    replay.takeHeard();
+    expect(await device.call('module', ['extras'])).toBeNull();
+    expect(await device.methods.double!(4)).toBe(8);
+    expect(replay.takeHeard()).toBe(calls.map(({ wire }) => wire[0]?.host).join(''));
+    await device.list();
+    expect(replay.takeHeard()).toContain(recording.discovery.at(-1)?.host);
+    await device.list();
+    expect(replay.heard).toBe('');
+  });
+
   it('frees the port at the end of `await using`, and can open it again', async () => {
     const served = await serveOnPty(uno());
     onTestFinished(() => served.close());

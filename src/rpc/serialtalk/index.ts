@@ -80,7 +80,7 @@ class SerialTalkClient implements Client {
     const request = this.encode(name, args, encoding);
     await this.prepare(exchange, this.owed.has(name));
     const result = await this.request(exchange, name, request);
-    if (name === MODULE_COMMAND && this.dialect === 'python') this.link.membersChanged();
+    if (name === MODULE_COMMAND && this.dialect === 'python') this.link.membersChanged('added');
     return result;
   }
 
