@@ -19,5 +19,6 @@ export function logCases(intBytes: 2 | 4): string[] {
     `info: ${long}a`,
     `info: ${long}b`,
     `info: ${long.slice(0, 50)}`,
+    'info: -1 tmp',
   ];
 }

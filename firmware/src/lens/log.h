@@ -141,6 +141,21 @@ static inline __attribute__((format(printf, 1, 2), unused)) void lens_check_(con
                 LENS_K16_ * (LENS_SUM16_(s, i + 32) + LENS_K16_ * LENS_SUM16_(s, i + 48))))
 
 /* The arguments are evaluated and measured first, so that interrupts are off only to copy them. */
+#ifdef __cplusplus
+
+/* One expression, so that a temporary such as that of `String(1).c_str()` lasts until it is copied. */
+#define LENS_SEND_(id, line, ...)                                                                  \
+  lens_send_(id, line LENS_EACH_(LENS_MEASURED_, __VA_ARGS__))
+#define LENS_MEASURED_(n, x) , lens_measured_(x)
+
+template <class... T> LENS_INLINE_ void lens_send_(uint32_t id, uint16_t line, T... arguments) {
+  uint8_t *const at =
+      lens_open_message_((uint16_t)id, (uint16_t)(id >> 16), line, lens_total_(arguments...));
+  if (at) lens_close_message_(lens_append_all_(at, arguments...));
+}
+
+#else
+
 #define LENS_SEND_(id, line, ...)                                                                  \
   LENS_EACH_(LENS_EVALUATE_, __VA_ARGS__)                                                          \
   uint8_t *lens_at_ = lens_open_message_((uint16_t)(id & 0xffff), (uint16_t)(id >> 16), line,      \
@@ -151,5 +166,7 @@ static inline __attribute__((format(printf, 1, 2), unused)) void lens_check_(con
   }                                                                                                \
   (void)0
 #define LENS_ADD_SIZE_(n, x) +lens_size##n##_
+
+#endif
 
 #endif

@@ -72,14 +72,52 @@ LENS_ARGUMENT_(block, lens_block_, x.size < LENS_MAX_MESSAGE_ ? 2 + x.size : LEN
 
 #ifdef __cplusplus
 
+/* An enum goes as its number, which an `enum class` does not turn into by itself. */
+template <class T, bool is_enum> struct lens_sort_of_ {
+  typedef T other;
+};
+template <class T> struct lens_sort_of_<T, true> {
+  typedef __underlying_type(T) number;
+};
+template <class T> struct lens_sort_ : lens_sort_of_<T, __is_enum(T)> {};
+
+template <class T, class Number = typename lens_sort_<T>::number>
+LENS_INLINE_ size_t lens_measure_(T x) {
+  return lens_measure_(+static_cast<Number>(x));
+}
+template <class T, class Number = typename lens_sort_<T>::number>
+LENS_INLINE_ uint8_t *lens_append_(uint8_t *at, T x, size_t size) {
+  return lens_append_(at, +static_cast<Number>(x), size);
+}
+
 /* What the compiler's format check sees. A float is widened here, where that draws no warning. */
-template <class T> T lens_as_printed_(T x) { return x; }
+template <class T, class = typename lens_sort_<T>::other> T lens_as_printed_(T x) { return x; }
+template <class T, class Number = typename lens_sort_<T>::number> Number lens_as_printed_(T x) {
+  return static_cast<Number>(x);
+}
 inline double lens_as_printed_(float x) { return static_cast<double>(x); }
 inline const char *lens_as_printed_(lens_block_) { return ""; }
 
 #define LENS_AS_PRINTED_(n, x) , lens_as_printed_(x)
-#define LENS_TYPE_OF_(x) auto
-#define LENS_FOR_TYPE_(action, x) lens_##action##_
+
+template <class T> struct lens_argument_ {
+  T value;
+  size_t size;
+};
+template <class T> LENS_INLINE_ lens_argument_<T> lens_measured_(T x) {
+  return {x, lens_measure_(x)};
+}
+
+LENS_INLINE_ size_t lens_total_() { return 0; }
+template <class T, class... Rest> LENS_INLINE_ size_t lens_total_(T first, Rest... rest) {
+  return first.size + lens_total_(rest...);
+}
+
+LENS_INLINE_ uint8_t *lens_append_all_(uint8_t *at) { return at; }
+template <class T, class... Rest>
+LENS_INLINE_ uint8_t *lens_append_all_(uint8_t *at, T first, Rest... rest) {
+  return lens_append_all_(lens_append_(at, first.value, first.size), rest...);
+}
 
 #else
 
@@ -88,7 +126,6 @@ inline const char *lens_as_printed_(lens_block_) { return ""; }
              LENS_IF_(LENS_IS_(LENS_PROMOTED_(x), float), 0.0, (x)))
 /* Widens small integers, and turns an array into a pointer. */
 #define LENS_PROMOTED_(x) (1 ? (x) : (x))
-#define LENS_TYPE_OF_(x) __typeof__(LENS_PROMOTED_(x))
 #define LENS_IS_POINTER_(x)                                                                        \
   (__builtin_classify_type(LENS_IF_(LENS_IS_(x, float), 0, x)) == __builtin_classify_type(""))
 #define LENS_FOR_TYPE_(action, x)                                                                  \
@@ -105,12 +142,12 @@ inline const char *lens_as_printed_(lens_block_) { return ""; }
   LENS_IF_(LENS_IS_POINTER_(x), lens_##action##_pointer_,                                          \
            lens_##action##_llong_)))))))))))
 
-#endif
-
 #define LENS_EVALUATE_(n, x)                                                                       \
-  LENS_TYPE_OF_(x) const lens_value##n##_ = (x);                                                   \
+  __typeof__(LENS_PROMOTED_(x)) const lens_value##n##_ = (x);                                      \
   const size_t lens_size##n##_ = LENS_FOR_TYPE_(measure, lens_value##n##_)(lens_value##n##_);
 #define LENS_APPEND_(n, x)                                                                         \
   lens_at_ = LENS_FOR_TYPE_(append, lens_value##n##_)(lens_at_, lens_value##n##_, lens_size##n##_);
+
+#endif
 
 #endif

@@ -7,6 +7,21 @@
 
 enum { SEVEN = 7 };
 
+#ifdef __cplusplus
+enum class Mode : int8_t { reverse = -1 };
+/* As Arduino's String, its text ends with it. */
+struct Temporary {
+  char text[4] = {'t', 'm', 'p', 0};
+  ~Temporary() { *static_cast<volatile char *>(text) = 0; }
+  const char *c_str() const { return text; }
+};
+#define MODE Mode::reverse
+#define TEMPORARY Temporary().c_str()
+#else
+#define MODE -1
+#define TEMPORARY "tmp"
+#endif
+
 static int evaluations;
 static int next(void) { return ++evaluations; }
 
@@ -46,6 +61,7 @@ void log_case(uint8_t index) {
   case 14: LENS_INFO(TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN "a"); break;
   case 15: LENS_INFO(TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN "b"); break;
   case 16: LENS_INFO("%s", TEN TEN TEN TEN TEN); break;
+  case 17: LENS_INFO("%d %s", MODE, TEMPORARY); break;
   default: break;
   }
 }
