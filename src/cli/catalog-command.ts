@@ -4,12 +4,11 @@ import { Catalog } from '../log/catalog';
 import { CatalogStore } from '../log/catalog-store';
 import { formatId, type Descriptor } from '../log/descriptor';
 import { describeCollision } from '../log/event-text';
-import { readMessagesFile, readSourceFolder } from '../log/harvest/files';
+import { readMessagesFile, readSourceFile, readSourceFolder } from '../log/harvest/files';
 import { Harvester } from '../log/harvest/harvester';
 import { withoutControls } from '../log/safe-text';
 import { C_FILE } from '../source/extensions';
 import { fileName } from '../source/paths';
-import { readSource } from '../source/source-files';
 import { jsonLine } from './event-lines';
 import { addOptions, type Flags } from './options';
 import { warn } from './program';
@@ -42,9 +41,9 @@ async function listCatalog(given: string[], flags: Flags & { save?: string }): P
 async function readPath(path: string, harvester: Harvester): Promise<Descriptor[]> {
   const status = await stat(path).catch(() => undefined);
   if (status?.isDirectory()) return readSourceFolder(path, harvester, warn);
-  const source = C_FILE.test(path) ? await readSource(path) : undefined;
-  if (source) return harvester.fromSource(path, source);
-  const { descriptors, pragmas } = await readMessagesFile(path);
+  const source = C_FILE.test(path) ? await readSourceFile(path, path, harvester) : undefined;
+  if (source) return source;
+  const { descriptors, pragmas } = await readMessagesFile(path, warn);
   return [...descriptors, ...harvester.fromPragmas(pragmas)];
 }
 

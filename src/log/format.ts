@@ -13,7 +13,7 @@ export interface LogFormat {
   describeCall(call: LogCall, file: string): Descriptor[];
   /** Gives nothing for a pragma that is not its own; then the next format is asked. */
   describePragma(pragma: Pragma): Descriptor[];
-  describeElf?(elf: Buffer): Descriptor[];
+  describeElf?(elf: Buffer, tooLong?: () => void): Descriptor[];
   /** For a hover: the bytes that one such message takes on the wire, in words. */
   wireSize(descriptor: Descriptor): string;
   createReader(context: ReaderContext): FrameReader;

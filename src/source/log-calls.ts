@@ -12,7 +12,7 @@ export interface LogCall {
   format: FormatPart[];
   /** The arguments after the format. */
   args: Token[][];
-  /** For each of `args`, its type as declared, where it is a literal string or a plain variable. */
+  /** For each of `args`, its type as declared, where it is a literal string, a variable or a part of one. */
   types: (string | undefined)[];
   /** It stands in a macro's definition, so a compiler gives it the line of each use. */
   inMacro: boolean;
@@ -23,17 +23,41 @@ export interface LogCall {
   endLine: number;
 }
 
-export function findLogCalls(file: TextFile, macros: readonly string[]): LogCall[] {
-  if (!macros.some((macro) => file.text.includes(macro))) return [];
+/** `headers` give types and macros. Their own calls are left out. */
+export function findLogCalls(
+  file: TextFile,
+  macros: readonly string[],
+  headers: readonly TextFile[] = [],
+): LogCall[] {
+  if (!mayLog(file, macros)) return [];
+  const context = { declared: new DeclaredTypes(), stringMacros: new Map() };
+  for (const header of headers) readCalls(header, [], context);
+  return readCalls(file, macros, context);
+}
+
+export function mayLog({ text }: TextFile, macros: readonly string[]): boolean {
+  return macros.some((macro) => text.includes(macro));
+}
+
+/** By name: the bytes, or nothing for a macro that is no plain string or is defined twice. */
+type StringMacros = Map<string, string | undefined>;
+
+/** Adds what the file declares and defines to the context. */
+function readCalls(
+  file: TextFile,
+  macros: readonly string[],
+  { declared, stringMacros }: { declared: DeclaredTypes; stringMacros: StringMacros },
+): LogCall[] {
   const tokens = tokenize(file.text);
-  const declared = new DeclaredTypes(tokens);
-  const stringMacros = new Map<string, string | undefined>();
+  declared.startFile(tokens);
+  const defined = new Set<string>();
   const bytesOf = ({ kind, text }: Token): string | undefined =>
     kind === 'string' ? literalBytes(text, file.encoding) : stringMacros.get(text);
-  const typeOf = ([first, ...more]: Token[]): string | undefined => {
-    if (!first || more.length || first.directive) return undefined;
-    const bytes = bytesOf(first);
-    return bytes === undefined ? declared.typeOf(first.text) : `char[${bytes.length + 1}]`;
+  const typeOf = (argument: Token[]): string | undefined => {
+    const [first, ...more] = argument;
+    if (!first || first.directive) return undefined;
+    const bytes = more.length ? undefined : bytesOf(first);
+    return bytes === undefined ? declared.typeOf(argument) : `char[${bytes.length + 1}]`;
   };
 
   const calls: LogCall[] = [];
@@ -41,7 +65,9 @@ export function findLogCalls(file: TextFile, macros: readonly string[]): LogCall
     declared.visit(index);
     if (token.directive && tokens[index - 1]?.text === 'define') {
       const body = directiveRest(tokens, index).map(bytesOf);
-      const sure = !stringMacros.has(token.text) && !body.includes(undefined);
+      // A header's definition is only a default for the file that has its own.
+      const sure = !defined.has(token.text) && !body.includes(undefined);
+      defined.add(token.text);
       stringMacros.set(token.text, sure ? body.join('') : undefined);
       return;
     }

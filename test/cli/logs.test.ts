@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, truncateSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { listen } from '../../src/cli/listen';
 import { Device } from '../../src/device/device';
 import type { DeviceEvent } from '../../src/device/events';
-import { captureOf, CSER, expectedOf, packet } from '../log/streams';
+import { captureOf, CSER, elfWithDescriptors, expectedOf, packet } from '../log/streams';
 import { jsonLines, runCli, startCli } from '../support/cli';
 import { ptyDevice } from '../support/pty';
 import { FakeLine, serveOnTcp } from '../support/replay';
@@ -175,6 +175,48 @@ describe('catalog', () => {
       '--json',
     ]);
     expect(jsonLines(decoded.stdout)).toMatchObject(EXPECTED);
+  });
+});
+
+describe('under a memory cap', () => {
+  const catalog = (path: string) =>
+    runCli(['catalog', path], { nodeFlags: ['--max-old-space-size=32'] });
+  const fileOf = (content: string | Buffer): string => join(scratchFolder({ content }), 'content');
+  const refusal = (limit: string) => ({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining(`over the limit of ${limit}`),
+  });
+
+  it('an ELF file over the limit is refused', async () => {
+    const path = fileOf(readFileSync('demo/thermostat.elf'));
+    truncateSync(path, 2 ** 33);
+    expect(await catalog(path)).toEqual(refusal('256 MB'));
+  });
+
+  it('so is input that tells no size and never ends', async () => {
+    expect(await catalog('/dev/zero')).toEqual(refusal('256 MB'));
+  });
+
+  it('so are too many descriptors in an ELF file', async () => {
+    const section = Buffer.alloc(40e6, 'a.c:1:lens:info:"x"\0');
+    expect(await catalog(fileOf(elfWithDescriptors(section)))).toEqual(refusal('16 MB'));
+  });
+
+  it.each([
+    [
+      'a build log',
+      40e6,
+      (it: string[]) => `note: #pragma message: ${it.join('\nnote: #pragma message: ')}\n`,
+    ],
+    ['an ELF file', 15e6, (it: string[]) => elfWithDescriptors(Buffer.from(it.join('\0')))],
+  ])('too long a descriptor in %s is named, and the next is read', async (_, length, pack) => {
+    const entries = ['x'.repeat(length), 'short'].map((text) => `a.c:1:lens:info:"${text}"`);
+    expect(await catalog(fileOf(pack(entries)))).toEqual({
+      code: 0,
+      stdout: expect.stringMatching(/^\w+ +a\.c:1 +info +"short"\n$/),
+      stderr: expect.stringContaining('descriptors over the limit of 16 KB'),
+    });
   });
 });
 

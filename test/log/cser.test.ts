@@ -6,6 +6,7 @@ import { cser } from '../../src/log/cser';
 import { cserHash } from '../../src/log/cser/descriptors';
 import { LogDecoder } from '../../src/log/decoder';
 import { loadCatalog } from '../../src/log/harvest/files';
+import { Harvester } from '../../src/log/harvest/harvester';
 import { MAX_LINE_BYTES } from '../../src/log/text-lines';
 import {
   captureOf,
@@ -41,7 +42,9 @@ describe('recordings', () => {
     const lineOf = (it: { text: string; line?: number }) =>
       it.text.startsWith('same text') || it.line;
     const outline = (it: { text: string; file?: string }) => [it.text, it.file, lineOf(it)];
-    expect(messages.map(outline)).toEqual(expectedOf(name).map(outline));
+    // Text mode's recording names no places.
+    const shown = name === 'text-mode' ? messages.map(({ text }) => ({ text })) : messages;
+    expect(shown.map(outline)).toEqual(expectedOf(name).map(outline));
   });
 
   it.each(CASES)('%s decodes all that its log holds, without the source', async (name) => {
@@ -122,6 +125,23 @@ describe('packets', () => {
     expect(decode(hashed('xy %d %d', Buffer.of(1, 2, 3)), { catalog })).toMatchObject([
       { kind: 'unknown', reason: expect.stringContaining('ambiguous') },
     ]);
+  });
+
+  const fromSource = (text: string): Catalog =>
+    new Catalog(new Harvester().fromSource('m.c', { text, encoding: 'utf8' }));
+
+  it('takes the place and the types from the source in text mode too', () => {
+    const catalog = fromSource('char s[] = "hello"; uint8_t n;\ncser_dbg("%s: %d°", s, n);');
+    expect(decode(packet(text('%s: %d°\0hello\0'), Buffer.of(200)), { catalog })).toMatchObject([
+      { text: 'hello: 200°', file: 'm.c', line: 2 },
+    ]);
+  });
+
+  it('does not take an int32_t for the size of an int', () => {
+    const catalog = fromSource(`int32_t wide; long l; size_t z;
+      cser_dbg("wide %d", wide); cser_dbg("%ld %zu", l, z);`);
+    const fromAvr = [hashed('wide %d', int32(1)), hashed('%ld %zu', int32(-7), Buffer.of(9, 0))];
+    expect(textsIn(decode(Buffer.concat(fromAvr), { catalog }))).toEqual(['wide 1', '-7 9']);
   });
 
   it.each([Float32Array, Float64Array])(

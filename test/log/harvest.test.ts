@@ -132,6 +132,53 @@ describe('the source', () => {
     ]);
   });
 
+  it.each([
+    ['uint8_t a[3], m[2][4];', 'a[a[0]], m[i][j], m[1], m', 'uint8_t,uint8_t,uint8_t[4],?'],
+    ['int16_t *p, n, *ps[2];', '*p, p[1], p, n, *ps[0]', 'int16_t,int16_t,?,int16_t,int16_t'],
+    [
+      'struct s { uint8_t a; char b[6]; } v; struct s *p;',
+      'v.a, p->b, v.c, p.a',
+      'uint8_t,char[6],?,?',
+    ],
+    ['typedef struct { struct { float x; } in[2]; } t; t v;', 'v.in[1].x, v', 'float,?'],
+    ['typedef struct s t; struct s { long a; }; struct u { char a; }; t v;', 'v.a', 'long'],
+    [
+      'typedef unsigned char u8, id[4]; typedef u8 b; b v; id w;',
+      'v, w',
+      'unsigned char,unsigned char[4]',
+    ],
+    ['typedef unsigned int uint16_t; uint16_t v;', 'v', 'uint16_t'],
+    [
+      '#define N 12\n#define M 2 * 3\nchar a[N], b[M], c[] = "h\\n";',
+      'a, b, c',
+      'char[12],?,char[3]',
+    ],
+    ['#if A\ntypedef char t;\n#else\ntypedef long t;\n#endif\nt v; int n;', 'v, n', '?,int'],
+    ['char a[4]; void f(char a[8]) {', 'a, a[0]', '?,char'],
+    ['struct S { short a; }; void f(const S &s) { if (x) {} s = t;', 's.a', 'short'],
+  ])('follows %j', (declarations, args, types) => {
+    const code = `${declarations} cser_dbg("", ${args});`;
+    expect(new Harvester().fromSource('m.c', source(code))).toMatchObject([{ types }]);
+  });
+
+  it('takes types and macros from the headers that a file includes', async () => {
+    const folder = scratchFolder({
+      'include/types.h': '#include "app.h"\ntypedef struct { uint8_t id; } node_t;',
+      'src/app.h': `#include "types.h"
+        #define RED "\\033[31m"
+        #define TAG "default "
+        extern "C" { extern node_t node; }`,
+      'src/main.c': `#include "absent.h"
+        #include "app.h"
+        #undef TAG
+        #define TAG "main "
+        void f(void) { cser_dbg(RED TAG "%d", node.id); }`,
+    });
+    expect((await loadCatalog({ source: folder })).all()).toMatchObject([
+      { text: '\x1b[31mmain %d', types: 'uint8_t', file: 'src/main.c', line: 5 },
+    ]);
+  });
+
   it.each(['utf8', 'utf16le'] as const)('reads the same as %s with a BOM and CRLF', (encoding) => {
     const code = readFileSync(`${CSER}/gcc12-awkward-text/src/main.c`, 'utf8');
     const saved = decodeTextFile(Buffer.from(`\ufeff${crlf(code)}`, encoding));

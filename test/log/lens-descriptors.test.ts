@@ -6,6 +6,7 @@ import { Harvester, readPragmas } from '../../src/log/harvest/harvester';
 import { describeElf, MAX_SECTION_BYTES } from '../../src/log/lens/descriptors';
 import { seededRandom } from '../support/damage';
 import { lensDescriptor, lensPragma } from '../support/lens-frames';
+import { elfWithDescriptors } from './streams';
 
 test.each(['utf8', 'latin1', 'utf16le'] as const)('a build log in %s gives the id', (encoding) => {
   const built = lensDescriptor('%d °C\n', 5, 'warn');
@@ -18,27 +19,18 @@ test.each(['utf8', 'latin1', 'utf16le'] as const)('a build log in %s gives the i
 describe('an ELF file', () => {
   const demo = readFileSync('demo/thermostat.elf');
 
-  /** The demo, with other content in its .lens section. */
-  function withSection(content: Buffer): Buffer {
-    const elf = Buffer.concat([demo, content]);
-    const offset = demo.indexOf('thermostat.cpp:');
-    let at = demo.readUInt32LE(32);
-    while (demo.readUInt32LE(at + 16) !== offset) at += 40;
-    elf.writeUInt32LE(demo.length, at + 16);
-    elf.writeUInt32LE(content.length, at + 20);
-    return elf;
-  }
-
   test('may have Windows paths, and entries that are no descriptors', () => {
     const entries = 'junk\0C:\\My Files\\é.ino:7:lens:warn:"a:1:" "lens:info:b"\0x:1:lens:info:y\0';
-    expect(describeElf(withSection(Buffer.from(entries)))).toMatchObject([
+    expect(describeElf(elfWithDescriptors(Buffer.from(entries)))).toMatchObject([
       { file: 'C:\\My Files\\é.ino', line: 7, level: 'warn', text: 'a:1:lens:info:b' },
     ]);
   });
 
   test('is refused when it is cut short, or its descriptors are over the limit', () => {
     expect(() => describeElf(demo.subarray(0, -50))).toThrow('cut short');
-    expect(() => describeElf(withSection(Buffer.alloc(MAX_SECTION_BYTES + 1)))).toThrow('16 MB');
+    expect(() => describeElf(elfWithDescriptors(Buffer.alloc(MAX_SECTION_BYTES + 1)))).toThrow(
+      '16 MB',
+    );
   });
 
   test('with damaged headers gives descriptors or a clear error', () => {

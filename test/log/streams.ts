@@ -69,3 +69,15 @@ export function hashed(format: string, ...args: Uint8Array[]): Buffer {
 export function int32(value: number): Buffer {
   return Buffer.from(Int32Array.of(value).buffer);
 }
+
+/** The demo's ELF file, with other content in its .lens section. */
+export function elfWithDescriptors(content: Buffer): Buffer {
+  const demo = readFileSync('demo/thermostat.elf');
+  const elf = Buffer.concat([demo, content]);
+  const offset = demo.indexOf('thermostat.cpp:');
+  let at = demo.readUInt32LE(32);
+  while (demo.readUInt32LE(at + 16) !== offset) at += 40;
+  elf.writeUInt32LE(demo.length, at + 16);
+  elf.writeUInt32LE(content.length, at + 20);
+  return elf;
+}

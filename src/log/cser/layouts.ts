@@ -1,5 +1,5 @@
 import { BoundedCache } from '../bounded-cache';
-import type { Target } from '../descriptor';
+import { TARGETS, type Target } from '../descriptor';
 import type { Slot } from '../printf/parse';
 import {
   declaredType,
@@ -18,6 +18,8 @@ export interface Field {
   signed: boolean;
   /** The size that C would promote it to, at which the conversion's own sign applies. */
   promoted: number;
+  /** It is declared with a type that has this size everywhere, so it says nothing of the target. */
+  fixed: boolean;
 }
 
 /** One way to divide a payload among a format's arguments. */
@@ -74,7 +76,11 @@ function searchLayouts(
         const fields = slots.map((slot, index) => {
           const size = sizes[index] as number;
           const signed = declared[index]?.signed ?? ['signed', 'star'].includes(slot.kind);
-          return { kind: slot.kind, size, signed, promoted: Math.max(size, SIZES[target].int) };
+          const promoted = Math.max(size, SIZES[target].int);
+          const fixed = TARGETS.every(
+            (it) => declaredType(names?.[index] ?? '?', it)?.size === size,
+          );
+          return { kind: slot.kind, size, signed, promoted, fixed };
         });
         distinct.set(sizes.join(), { fields, target });
       }

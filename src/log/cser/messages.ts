@@ -1,3 +1,4 @@
+import { bytesToText } from '../../source/c-literals';
 import { fileName } from '../../source/paths';
 import { BoundedCache } from '../bounded-cache';
 import { TARGETS, type Descriptor, type Target } from '../descriptor';
@@ -6,7 +7,7 @@ import type { ReaderContext } from '../format';
 import { splitMessage, type SplitMessage } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
 import { isBlob, SIZES } from './argument-types';
-import { SCHEME } from './descriptors';
+import { cserHash, SCHEME } from './descriptors';
 import {
   hasOrdinaryFloats,
   hasReadableStrings,
@@ -66,8 +67,15 @@ export class Messages {
     return template;
   }
 
-  forText(text: string): Template {
-    return this.byText.get(text, () => templateOf(undefined, [text], []));
+  /** For text mode, where the source still tells the place and the types. Takes the format's bytes. */
+  forText(bytes: string): Template {
+    const { catalog } = this.context;
+    if (this.revision !== catalog.revision) this.forget();
+    return this.byText.get(bytes, () => {
+      const text = bytesToText(bytes);
+      const calls = catalog.find(SCHEME, cserHash(bytes)).filter((it) => it.text === text);
+      return templateOf(undefined, [text], calls);
+    });
   }
 
   fits(template: Template, length: number): boolean {
@@ -183,7 +191,8 @@ export class Messages {
     reading.teaches = false;
     for (let index = 0; index < slots.length; index++) {
       const { kind, length } = slots[index] as Slot;
-      const size = fields[index]?.size ?? 0;
+      const { size, fixed } = fields[index] as Field;
+      if (fixed) continue;
       const isInt = length === '' && size > this.seen.int && size <= 4;
       const isLong = length === 'l' && size > this.seen.long;
       if (!(isInt || isLong) || (kind !== 'signed' && kind !== 'unsigned')) continue;

@@ -165,7 +165,7 @@ export class CserReader implements FrameReader {
       return undefined;
     }
     if (this.mode === 'hash' && !converts && !WORD_LIKE.test(text.slice(0, ID_BYTES))) return;
-    const template = this.messages.forText(text);
+    const template = this.messages.forText(raw);
     const fits = this.messages.fits(template, limit - end - 1);
     if (!fits && (short || this.mode !== 'text')) return undefined;
     const evidence = fits && (!short || this.mode === 'text') ? Evidence.Text : Evidence.Checksum;

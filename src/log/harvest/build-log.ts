@@ -37,7 +37,8 @@ export function buildLogBytes(content: Buffer): string {
   return (wide ? Buffer.from(new TextDecoder(wide).decode(content)) : content).toString('latin1');
 }
 
-export function findPragmas(given: string): Pragma[] {
+/** Calls `tooLong` for each message that it passes over for its length. */
+export function findPragmas(given: string, tooLong?: () => void): Pragma[] {
   const log = given.includes('\n') ? given : given.replaceAll('\r', '\n');
   const pragmas: Pragma[] = [];
   for (let hit = log.indexOf('#pragma'); hit >= 0;) {
@@ -50,6 +51,8 @@ export function findPragmas(given: string): Pragma[] {
         const readings = [...new Set([first, ...others])].map((it) => it.slice(place.length));
         pragmas.push({ file, line: Number(line), readings });
       }
+    } else if (/^#pragma[ -]message/.test(log.slice(hit, end))) {
+      tooLong?.();
     }
     hit = log.indexOf('#pragma', end);
   }

@@ -15,8 +15,8 @@ export function describeCall(call: LogCall, file: string): Descriptor[] {
   return format?.describeCall(call, file) ?? [];
 }
 
-export function readPragmas(log: string): Pragma[] {
-  const pragmas = findPragmas(log);
+export function readPragmas(log: string, tooLong?: () => void): Pragma[] {
+  const pragmas = findPragmas(log, tooLong);
   const targets = pragmas.length ? findTargets(log) : undefined;
   const files = new Map(pragmas.map(({ file }) => [file, bytesToText(detached(file))]));
   return pragmas.map(({ file, line, readings }) => {
@@ -31,8 +31,8 @@ export class Harvester {
   /** By path: the texts that the file had when it was last read. */
   private readonly texts = new Map<string, Set<string>>();
 
-  fromSource(file: string, content: TextFile): Descriptor[] {
-    const calls = findLogCalls(content, LOG_MACROS);
+  fromSource(file: string, content: TextFile, headers: readonly TextFile[] = []): Descriptor[] {
+    const calls = findLogCalls(content, LOG_MACROS, headers);
     const byLine = new Map<number, LogCall[]>();
     for (const call of calls) {
       for (let line = call.line; line <= call.endLine; line++) {

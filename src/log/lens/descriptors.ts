@@ -52,7 +52,7 @@ export function describePragma({ file, line, readings, calls = [] }: Pragma): De
   return describe(level as Level, texts, { file, line, origin: 'build' });
 }
 
-export function describeElf(elf: Buffer): Descriptor[] {
+export function describeElf(elf: Buffer, tooLong?: () => void): Descriptor[] {
   const sections = elfSections(elf, '.lens');
   if (sections.reduce((sum, { length }) => sum + length, 0) > MAX_SECTION_BYTES) {
     throw new Error(`its descriptors are over the limit of ${MAX_SECTION_BYTES / 2 ** 20} MB`);
@@ -61,7 +61,8 @@ export function describeElf(elf: Buffer): Descriptor[] {
   const entries = new Set<string>();
   for (const section of sections) {
     for (const [entry] of section.toString('latin1').matchAll(/[^\0]+/g)) {
-      if (entry.length <= MAX_DESCRIPTOR_BYTES && entry.includes(':lens:')) entries.add(entry);
+      if (entry.length > MAX_DESCRIPTOR_BYTES) tooLong?.();
+      else if (entry.includes(':lens:')) entries.add(entry);
     }
   }
   return [...entries].flatMap((entry) => {
