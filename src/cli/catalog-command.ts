@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { Catalog } from '../log/catalog';
 import { CatalogStore } from '../log/catalog-store';
@@ -27,6 +28,7 @@ async function listCatalog(given: string[], flags: Flags & { save?: string }): P
   // Beside named paths, the source only mends what a compiler mangled.
   const fromSource = await readSourceFolder(flags.source, harvester, warn);
   const catalog = new Catalog(paths.length ? [] : fromSource);
+  if (paths.length === 0 && catalog.isEmpty) warn(`${resolve(flags.source)} holds no log calls`);
   for (const path of paths) {
     const found = await readPath(path, harvester);
     if (found.length === 0) warn(`${path} holds no log descriptors`);

@@ -1,11 +1,13 @@
+import { access } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { Device } from '../device/device';
 import type { DeviceEvent } from '../device/events';
 import { cser } from '../log/cser';
-import { describeUnknown } from '../log/event-text';
+import { describeLoss, describeUnknown } from '../log/event-text';
 import { loadCatalog } from '../log/harvest/files';
 import { withOnlyColour } from '../log/safe-text';
+import { unreadableFile } from '../transport/errors';
 import { listen } from './listen';
 import { positiveInteger } from './options';
 import { runProgram, UsageError, warn } from './program';
@@ -23,6 +25,7 @@ interface Flags {
 
 function line(event: DeviceEvent): string {
   if (event.kind === 'message') return `INFO:root:Log Msg:${event.text.replace(/\r?\n/g, '')}\n`;
+  if (event.kind === 'loss') return `WARNING:root:${describeLoss(event)}\n`;
   if (event.kind !== 'unknown') return '';
   return event.reason === 'unknown id'
     ? `WARNING:root:Missing hash: ${event.id}\n`
@@ -32,12 +35,19 @@ function line(event: DeviceEvent): string {
 async function run({ messages, source, serial, ip, file, baud }: Flags): Promise<void> {
   const address = serial ?? (ip && `tcp://${ip}`) ?? (file && resolve(file));
   if (!address) throw new UsageError('one of --serial, --ip and --file is needed');
+  // As an address, a missing file would be taken for an unplugged board.
+  if (file) await access(file).catch((cause) => Promise.reject(unreadableFile(file, cause)));
   const catalog = await loadCatalog({ messages: messages ? [messages] : [], source, warn });
   await listen(new Device({ address, baudRate: baud, catalog, formats: [cser] }), {
     output: process.stderr,
     render: (events) => withOnlyColour(events.map(line).join('')),
   });
 }
+
+// The results go to stderr here, so that is where a reader such as `head` has had enough.
+process.stderr.on('error', ({ code }: NodeJS.ErrnoException) =>
+  process.exit(code === 'EPIPE' ? 0 : 1),
+);
 
 void runProgram(
   new Command('cser-dbg')

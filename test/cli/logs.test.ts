@@ -163,6 +163,14 @@ describe('monitor', () => {
 });
 
 describe('catalog', () => {
+  it('says so when the source holds nothing', async () => {
+    expect(await runCli(['catalog'], { cwd: scratchFolder() })).toEqual({
+      code: 0,
+      stdout: '',
+      stderr: expect.stringContaining('holds no log calls'),
+    });
+  });
+
   it('lists descriptors, and saves a file that --messages reads', async () => {
     const path = join(scratchFolder(), 'catalog.json');
     const { stdout } = await runCli(['catalog', LOG[1]!, '--json', '--save', path]);
@@ -239,6 +247,24 @@ describe('cser-dbg', () => {
     const file = resolve(CSER, name, 'capture.bin');
     const outcome = await runCli([...flags, '--file', file], { program });
     expect(outcome).toEqual({ code: 0, stdout: '', stderr: lines(name) });
+  });
+
+  it('warns of damage, and names a missing file', async () => {
+    const file = join(scratchFolder({ a: packet(Buffer.from('hi %d\0\0')).fill(1, 8, 9) }), 'a');
+    expect((await runCli(['--file', file], { program })).stderr).toMatch(
+      /^WARNING:root:lost 10 bytes/,
+    );
+    expect(await runCli(['--file', 'absent'], { program })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('cannot read absent: no such file'),
+    });
+  });
+
+  it('ends quietly when its reader has had enough', async () => {
+    const file = join(scratchFolder({ a: Buffer.alloc(1e6, captureOf('text-mode')) }), 'a');
+    const { child, ended } = startCli(['--file', file], { program });
+    child.stderr.once('data', () => child.stderr.destroy());
+    expect((await ended).code).toBe(0);
   });
 
   it('reads a socket, and needs one source', async () => {
