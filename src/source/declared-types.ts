@@ -21,7 +21,9 @@ const QUALIFIERS = new Set(
   'const constexpr volatile static extern register inline public private protected'.split(' '),
 );
 const RECORDS = new Set(['struct', 'union', 'class']);
-const STARTS_EXPRESSION = new Set('return else case goto do sizeof new delete throw'.split(' '));
+const STARTS_EXPRESSION = new Set(
+  'return else case goto do sizeof new delete throw = + - / % | ^ ? [ . ->'.split(' '),
+);
 const ENDS_DECLARATOR = new Set([...'=;,[){(:']);
 /** Their names say more than a typedef of them, which is right for one processor only. */
 const STANDARD_TYPE = /^(?:u?int\d+_t|size_t)$/;
@@ -150,8 +152,9 @@ export class DeclaredTypes {
     const words = this.text(last) === '>' ? ['template'] : [];
     for (let index = last; words.length < 8 && last - index < 16; index--) {
       const token = this.tokens[index];
-      if (token?.kind !== 'name' || token.directive) break;
+      if (!token || token.directive) break;
       if (STARTS_EXPRESSION.has(token.text)) return undefined;
+      if (token.kind !== 'name') break;
       if (!QUALIFIERS.has(token.text) && !RECORDS.has(token.text)) words.unshift(token.text);
     }
     const name = words.filter((word) => word !== 'typedef').join(' ');

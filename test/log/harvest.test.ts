@@ -154,6 +154,7 @@ describe('the source', () => {
       'char[12],?,char[3]',
     ],
     ['#if A\ntypedef char t;\n#else\ntypedef long t;\n#endif\nt v; int n;', 'v, n', '?,int'],
+    ['long b; void f() { short x = a * b, y;', 'b, y', 'long,short'],
     ['char a[4]; void f(char a[8]) {', 'a, a[0]', '?,char'],
     ['struct S { short a; }; void f(const S &s) { if (x) {} s = t;', 's.a', 'short'],
   ])('follows %j', (declarations, args, types) => {
