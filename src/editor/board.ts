@@ -1,14 +1,23 @@
 import { Device, type DeviceOptions } from '../device/device';
+import type { DeviceState } from '../device/events';
 import { Timeline } from '../device/timeline/timeline';
 import type { Member } from '../rpc/model';
-import { settings } from './settings';
+import { settings, type NamedProfile } from './settings';
+
+const IS_RECORDING = 'is a recording. This command needs a live device.';
+const UNREACHABLE: Partial<Record<DeviceState['kind'], string>> = {
+  connecting: 'is still connecting.',
+  released: 'is released. Run "Serial Lens: Take port again" first.',
+  waiting: 'is away. It is taken again as soon as it is back.',
+  closed: 'is disconnected. Run "Serial Lens: Connect device" first.',
+};
 
 /** A device, and all that it has said. */
 export class Board extends Device {
   constructor(
     options: DeviceOptions,
-    /** What its profile says of its methods. */
-    readonly preset: { protocol?: string; interface?: string },
+    /** What it was connected with. */
+    readonly profile: NamedProfile,
     readonly timeline = new Timeline(settings().scrollback),
   ) {
     super(options);
@@ -26,5 +35,12 @@ export class Board extends Device {
 
   get canSend(): boolean {
     return this.state.kind === 'connected' && this.kind !== 'file';
+  }
+
+  /** Throws the cause and the cure if nothing can be sent, so that a command asks nothing in vain. */
+  reachable(): this {
+    if (this.canSend) return this;
+    const why = this.kind === 'file' ? IS_RECORDING : UNREACHABLE[this.state.kind];
+    throw new Error(`${this.name} ${why}`);
   }
 }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { DeviceOptions } from '../device/device';
 import { Board } from './board';
+import type { NamedProfile } from './settings';
 
 /** The devices of this window. */
 export class Devices {
@@ -28,12 +29,12 @@ export class Devices {
     throw new Error('No device is connected. Run "Serial Lens: Connect device" first.');
   }
 
-  async connect(options: DeviceOptions, preset: Board['preset']): Promise<Board> {
+  async connect(options: DeviceOptions, profile: NamedProfile): Promise<Board> {
     const earlier = this.find(options.address);
     if (earlier) await this.disconnect(earlier);
     const { departed } = this;
     const goesOn = departed?.id === options.address && departed.kind !== 'file';
-    const board = new Board(options, preset, goesOn ? departed.timeline : undefined);
+    const board = new Board(options, profile, goesOn ? departed.timeline : undefined);
     for (const event of ['state', 'members', 'signals'] as const) {
       board.on(event, () => this.changed.fire());
     }

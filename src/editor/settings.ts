@@ -2,6 +2,8 @@ import * as vscode from 'vscode';
 import type { Target } from '../log/descriptor';
 import type { ShellSettings } from '../rpc/protocol';
 import type { PortSettings } from '../transport/transport';
+import { forMessage } from './plain-text';
+import { SETTING_NAMES, settingProblem } from './setting-problems';
 
 export interface Profile extends PortSettings {
   address: string;
@@ -9,6 +11,8 @@ export interface Profile extends PortSettings {
   interface?: string;
   autoConnect?: boolean;
 }
+
+export type NamedProfile = Profile & { name?: string };
 
 /** As package.json declares them, with its defaults. */
 interface Settings {
@@ -28,8 +32,24 @@ interface Settings {
   profiles: Record<string, Profile>;
 }
 
-export function settings(): Readonly<Settings> & vscode.WorkspaceConfiguration {
-  return vscode.workspace.getConfiguration('serialLens') as ReturnType<typeof settings>;
+const reported = new Set<string>();
+
+/** A wrong value is reported once, and its default takes its place. */
+export function settings(): Readonly<Settings> {
+  const configuration = vscode.workspace.getConfiguration('serialLens');
+  const read = (name: string): unknown => {
+    const value = configuration.get(name);
+    const problem = settingProblem(name, value);
+    if (!problem) return value;
+    if (!reported.has(problem)) {
+      reported.add(problem);
+      void vscode.window.showWarningMessage(
+        forMessage(`The setting ${problem}. Its default is used.`),
+      );
+    }
+    return configuration.inspect(name)?.defaultValue;
+  };
+  return Object.fromEntries(SETTING_NAMES.map((name) => [name, read(name)])) as unknown as Settings;
 }
 
 export function onDidChangeSetting(name: keyof Settings, listener: () => void): vscode.Disposable {

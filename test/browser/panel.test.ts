@@ -205,7 +205,8 @@ test('it pauses and follows by keyboard, and copies rows that are not on the scr
   await list.press('Home');
   await row(panel, /line 0$/).waitFor();
   await device.write('newest\n');
-  await panel.getByText('Paused · 1 new').waitFor();
+  const note = (await panel.getByText('Paused · 1 new').boundingBox())!;
+  expect(note.y + note.height).toBeLessThanOrEqual((await list.boundingBox())!.y);
   for (let page = 0; page < 10; page++) await list.press('Shift+PageDown');
   await list.press('Control+c');
   await expect.poll(() => editor.clipboard()).toMatch(/^\S+ +line 0\n(?:.* line \d+\n){50,}$/);

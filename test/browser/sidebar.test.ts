@@ -72,7 +72,6 @@ test('a form refuses a wrong argument beside its field, and takes hex', async ()
   const inc = member(sidebar, 'inc');
   await button('Run inc').click();
   const field = inc.getByRole('textbox');
-  expect(await field.getAttribute('placeholder')).toContain('-32768 to 32767');
   const sent = lamp.heard;
   for (const [text, complaint] of [
     ['1.9', /whole|integer/],
@@ -87,6 +86,7 @@ test('a form refuses a wrong argument beside its field, and takes hex', async ()
   await field.fill('0x10');
   await button('Call').click();
   await expect.poll(() => resultOf(inc)).toBe('17');
+  expect(await inc.innerText()).toContain('-32768 to 32767');
 });
 
 test('a form has a checkbox for a bool and JSON for a record', async () => {

@@ -26,9 +26,7 @@ const toolbar = new Toolbar({
 const plot = new PlotPane();
 const sendBox = new SendBox();
 const empty = element('p', { class: 'empty muted' });
-const note = element('button', { class: 'note', hidden: true });
-note.addEventListener('click', () => list.setPaused(!list.paused));
-const log = element('section', { class: 'log' }, list.node, empty, note);
+const log = element('section', { class: 'log' }, list.node, empty);
 const monitor = element(
   'div',
   { class: 'monitor', hidden: true },
@@ -62,8 +60,7 @@ function showRows(view: RowsView): void {
   input.paint();
   toolbar.showProblem(view.filterProblem);
   empty.textContent = view.total > 0 ? '' : view.emptyText;
-  note.textContent = view.note;
-  note.hidden = view.note === '';
+  toolbar.showNote(view.note);
 }
 
 function receive(message: ToPanel): void {

@@ -3,7 +3,7 @@ import { element, setAttributes, syncChildren } from '../shared/dom';
 import { send } from './host';
 import { rowNode } from './row-node';
 
-/** As in panel.css. */
+/** As in rows.css. */
 export const ROW_HEIGHT = 18;
 /** Rows beyond each edge, so that a short scroll shows no gap. */
 const SPARE_ROWS = 10;

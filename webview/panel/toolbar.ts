@@ -41,9 +41,11 @@ export class Toolbar {
   private readonly file = select('File', [['', 'All files']], this.changed);
   private readonly time = select('Time', TIMES, this.changed);
   private readonly hex = new Toggle('HEX', 'Hex view', this.changed);
+  private readonly note = element('button', { class: 'note' });
 
   constructor(private readonly owner: Owner) {
     this.pause = new Toggle('debug-pause', 'Pause', (paused) => owner.setPaused(paused));
+    this.note.addEventListener('click', () => owner.setPaused(!this.pause.on));
     this.filter.addEventListener('input', this.changed);
     this.filter.addEventListener('keydown', ({ key }) => {
       if (key !== 'Escape') return;
@@ -55,6 +57,7 @@ export class Toolbar {
       { class: 'bar', role: 'group', 'aria-label': 'View' },
       this.device,
       element('div', { class: 'box filter' }, this.filter, this.regex.node),
+      this.note,
       this.level,
       this.file,
       this.time,
@@ -94,6 +97,11 @@ export class Toolbar {
     ]);
     this.file.hidden = files.length === 0;
     this.level.disabled = this.file.disabled = this.hex.on;
+  }
+
+  /** What was left out, or is waiting. */
+  showNote(text: string): void {
+    if (text !== this.note.title) this.note.textContent = this.note.title = text;
   }
 
   showProblem(problem: string | undefined): void {

@@ -23,8 +23,10 @@ class GroupItem extends TreeItem {
 
 export class DeviceItem extends TreeItem {
   private members = new Map<string, MemberItem>();
-  /** The members are built anew only when this changes, so that open forms survive updates. */
+  /** The tree is arranged anew only when this changes, since that takes the focus away. */
   private layout = '';
+  /** By layout. A form keeps its state when its member is listed again, as after a reconnection. */
+  private built = new Map<string, MemberItem>();
   private readonly notice = element('div', { class: 'notice' });
   private readonly noticeText = element('p', { role: 'status' });
   private readonly noticeButtons = element('div', { class: 'stack' });
@@ -92,9 +94,14 @@ export class DeviceItem extends TreeItem {
     };
 
     this.members = new Map();
+    const earlier = this.built;
+    if (device.members.length > 0) this.built = new Map();
     for (const view of device.members) {
       const { path, label } = splitName(view.name);
-      const item = new MemberItem(path.length + 2, label, this.address, view, device);
+      const layout = JSON.stringify([device.encodings, layoutOf(view)]);
+      const item =
+        earlier.get(layout) ?? new MemberItem(path.length + 2, label, this.address, view, device);
+      this.built.set(layout, item);
       this.members.set(view.name, item);
       contents.get(groupAt(path))?.push(item);
     }

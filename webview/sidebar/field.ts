@@ -26,7 +26,9 @@ export class FieldInput {
       submit();
     });
     const doc = field.doc !== '' && element('div', { class: 'field-doc muted' }, field.doc);
-    this.node = element('div', { class: 'field' }, this.control, this.error, doc);
+    const hint =
+      field.control !== 'checkbox' && element('div', { class: 'field-hint muted' }, field.hint);
+    this.node = element('div', { class: 'field' }, this.control, this.error, hint, doc);
   }
 
   get text(): string {
@@ -45,12 +47,12 @@ export class FieldInput {
     this.node.classList.toggle('invalid', message !== '');
     setInputAttributes(this.control, {
       'aria-invalid': message !== '' && 'true',
-      'aria-description': message || this.field.doc,
+      'aria-description': message || `${this.field.hint}. ${this.field.doc}`,
     });
   }
 }
 
-function makeControl({ control, label, type, hint, text }: Field): Checkbox | TextArea | TextField {
+function makeControl({ control, label, type, text }: Field): Checkbox | TextArea | TextField {
   if (control === 'checkbox')
     return element('vscode-checkbox', { checked: text === 'true' }, label);
   const caption = element(
@@ -60,7 +62,7 @@ function makeControl({ control, label, type, hint, text }: Field): Checkbox | Te
     ' ',
     element('span', { class: 'muted' }, type),
   );
-  const attributes = { value: text, placeholder: hint, title: hint, spellcheck: 'false' };
+  const attributes = { value: text, spellcheck: 'false' };
   return control === 'json'
     ? element('vscode-text-area', { ...attributes, rows: 2, resize: 'vertical' }, caption)
     : element('vscode-text-field', attributes, caption);

@@ -4,14 +4,13 @@ import { parseAddress, resolveAddress } from '../../transport/address';
 import { pickPortSettings } from '../../transport/settings';
 import { runCommand } from '../commands';
 import type { Services } from '../services';
-import { settings, type Profile } from '../settings';
+import { profileProblem } from '../setting-problems';
+import { settings, type NamedProfile, type Profile } from '../settings';
 import { homeFolder } from '../workspace';
 import type { Recents } from './recents';
 
 /** In a huge workspace, a live device's first messages are decoded late rather than waited for. */
 const CATALOG_PATIENCE_MS = 3000;
-
-export type NamedProfile = Profile & { name?: string };
 
 /** What a task or key binding gave: a profile's name, an address, or a profile itself. */
 export function profileFrom(given: unknown, recents: Recents): NamedProfile | undefined {
@@ -28,9 +27,8 @@ export async function connect(
   recents: Recents,
   profile: NamedProfile,
 ): Promise<void> {
-  if (typeof profile.address !== 'string') {
-    throw new Error(`The profile ${JSON.stringify(profile.name ?? '')} has no "address".`);
-  }
+  const problem = profileProblem(profile);
+  if (problem) throw new Error(`Cannot connect to ${profile.name ?? 'the device'}: ${problem}.`);
   const address = resolveAddress(profile.address, homeFolder());
   const isFile = parseAddress(address).kind === 'file';
   const patience = isFile ? [] : [sleep(CATALOG_PATIENCE_MS, undefined, { ref: false })];

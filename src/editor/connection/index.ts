@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { DEMO_ADDRESS } from '../../transport/address';
+import { pickPortSettings } from '../../transport/settings';
 import { addCommand, showingFailure } from '../commands';
 import type { Services } from '../services';
 import { onDidChangeSetting, settings } from '../settings';
@@ -26,6 +27,10 @@ export function registerConnection(
     const profile = profileFrom(given, recents) ?? (await pickConnection(services, recents));
     if (profile) await connect(services, recents, profile);
   });
+  addCommand(services, 'connectAgain', () => {
+    const { profile, options } = devices.current();
+    return connect(services, recents, { ...profile, ...pickPortSettings(options) });
+  });
   addCommand(services, 'connectDemo', () => connect(services, recents, { address: DEMO_ADDRESS }));
   addCommand(services, 'disconnect', () => devices.disconnect(devices.current()));
   addCommand(services, 'selectDevice', async () => {
@@ -33,7 +38,7 @@ export function registerConnection(
   });
   addCommand(services, 'portSettings', () => editPortSettings(devices.current(), recents));
   addCommand(services, 'saveProfile', () => saveProfile(devices.current()));
-  addCommand(services, 'resetBoard', () => devices.current().resetBoard());
+  addCommand(services, 'resetBoard', () => devices.current().reachable().resetBoard());
 
   const started = new Set<string>();
   const autoConnect = (): void => {

@@ -2,11 +2,12 @@ import * as vscode from 'vscode';
 import { pickPortSettings } from '../../transport/settings';
 import { tell } from '../commands';
 import type { Board } from '../board';
-import { settings, type Profile } from '../settings';
+import type { Profile } from '../settings';
 
 export async function saveProfile(board: Board): Promise<void> {
   if (!vscode.workspace.workspaceFolders) throw new Error('Open a folder to keep a profile in.');
-  const existing = settings().inspect<Record<string, Profile>>('profiles')?.workspaceValue ?? {};
+  const configuration = vscode.workspace.getConfiguration('serialLens');
+  const existing = configuration.inspect<Record<string, Profile>>('profiles')?.workspaceValue ?? {};
   const severity = vscode.InputBoxValidationSeverity.Warning;
   const name = await vscode.window.showInputBox({
     prompt: 'Name of the profile',
@@ -22,9 +23,9 @@ export async function saveProfile(board: Board): Promise<void> {
     address: board.address,
     ...pickPortSettings(board.options),
     protocol: board.remote.protocol?.id,
-    interface: board.preset.interface,
+    interface: board.profile.interface,
   };
   const profiles = { ...existing, [name]: profile };
-  await settings().update('profiles', profiles, vscode.ConfigurationTarget.Workspace);
+  await configuration.update('profiles', profiles, vscode.ConfigurationTarget.Workspace);
   tell(`Saved the profile "${name}" in the workspace's settings.`);
 }

@@ -39,6 +39,7 @@ export class Recordings {
 
   private async start(board: Board, given: unknown): Promise<void> {
     if (this.has(board)) throw new Error(`${board.name} is already being recorded.`);
+    if (board.kind === 'file') throw new Error(`${board.name} is a recording already.`);
     const name = datedName('recording', RECORDING_EXTENSION);
     const path = await askWhereToSave('Record to', name, given);
     if (!path) return;

@@ -53,6 +53,7 @@ export function showStatus(
     const isSerial = board.kind === 'serial';
     const actions: [offered: boolean, label: string, command: string][] = [
       [released, '$(debug-continue) Take port again', 'resumePort'],
+      [board.state.kind === 'closed', '$(plug) Connect again', 'connectAgain'],
       [true, '$(pulse) Show serial panel', 'showPanel'],
       [true, '$(output) Show device log', 'showLog'],
       [true, '$(symbol-method) Show methods', 'sidebar.focus'],

@@ -7,7 +7,7 @@ import { addFirmwareLibrary } from './add-library';
 export function registerFirmware(services: Services): void {
   addCommand(services, 'addFirmwareLibrary', addFirmwareLibrary);
   addCommand(services, 'setLogLevel', async (given) => {
-    const board = services.devices.current();
+    const board = services.devices.current().reachable();
     if (!board.remote.offers('setLogLevel')) {
       throw new Error(`Only firmware with the Lens library can change its log level.`);
     }

@@ -55,7 +55,7 @@ export function addCallCommand(services: Services, calls: Calls): void {
     const options = (
       typeof given === 'string' ? { method: given } : (given ?? {})
     ) as CallArguments;
-    const board = boardNamed(options.device);
+    const board = boardNamed(options.device).reachable();
     if (board.remote.members.length === 0 && !board.remote.offers('unlisted')) {
       throw new Error(
         `No methods of ${board.name} are known. Run "Serial Lens: Discover methods".`,
@@ -101,8 +101,7 @@ async function askForArguments(member: Member, calls: Calls): Promise<Value[] | 
     const step = inputs.length > 1 ? ` (${index + 1}/${inputs.length})` : '';
     const typed = await vscode.window.showInputBox({
       title: forLabel(member.name + signature(member)) + step,
-      prompt: forMessage(`${label}: ${type}${doc ? `. ${doc}` : ''}`),
-      placeHolder: hint,
+      prompt: forMessage(`${label}: ${type} (${hint})${doc ? `. ${doc}` : ''}`),
       value: text,
       validateInput: (candidate) => forMessage(inputError(input, candidate)),
     });

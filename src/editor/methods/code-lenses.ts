@@ -8,7 +8,7 @@ import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
 import type { CallArguments } from './call-command';
 import type { Calls } from './calls';
-import { type Registrations } from './registrations';
+import type { Registrations } from './registrations';
 
 /** The editor asks again only after a pause, which a watch would otherwise never leave. */
 const REFRESH_MS = 600;
@@ -26,9 +26,10 @@ export function provideCodeLenses(
     const label = forLabel(name, 60);
     const verb = kind === 'method' ? 'call' : 'read';
     const { active, all } = devices;
-    if (!active) return [command(`$(plug) Connect to ${verb} ${label}`, 'connect')];
-    const board = [active, ...all].find((it) => it.canSend && it.member(name));
+    const board = [active, ...all].find((it) => it?.canSend && it.member(name));
     if (board) return [...actions(board, name, label), ...result(board, name)];
+    if (!active || active.kind === 'file')
+      return [command(`$(plug) Connect to ${verb} ${label}`, 'connect')];
     if (!active.canSend) return [command(`${label}: the device is not connected`, 'deviceMenu')];
     if (active.remote.members.length > 0) {
       return [command(`${label} is not on the device. List again`, 'discover')];

@@ -73,7 +73,7 @@ function connectionNotice(board: Board): Notice | undefined {
       return {
         tone: 'error',
         text: cause,
-        buttons: [button('Connect again', 'connect', board.id)],
+        buttons: [button('Connect again', 'connectAgain')],
       };
     default:
       return undefined;

@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { chooseProtocol, proposeProtocols, type ProjectPlaces } from '../../device/choose-protocol';
 import type { Watch } from '../../device/watches';
 import type { Protocol } from '../../rpc/protocol';
+import type { RequestOptions } from '../../rpc/session';
 import { isCancellation, sentence } from '../commands';
 import type { Board } from '../board';
 import type { Services } from '../services';
@@ -21,6 +22,10 @@ export interface Finding {
   search?: { cancel: AbortController; progress?: string };
   failure?: string;
   interfacePath?: string;
+  /** The further boards that the user has found on its line. */
+  boards?: string;
+  /** Those that start again once the members are listed anew. */
+  watches: Watch[];
 }
 
 /**
@@ -42,39 +47,38 @@ export class Discoveries {
   }
 
   of(board: Board): Finding {
-    const finding = this.findings.get(board) ?? { fromProject: [], fromGreeting: [] };
+    const finding = this.findings.get(board) ?? { fromProject: [], fromGreeting: [], watches: [] };
     this.findings.set(board, finding);
     return finding;
   }
 
   /** `id` is a protocol's or `auto`. A failure is kept for the sidebar, and also thrown. */
-  async discover(board: Board, id: string, boards?: string): Promise<void> {
+  discover(board: Board, id: string): Promise<void> {
     const { remote } = board;
     const finding = this.of(board);
-    finding.search?.cancel.abort();
-    const search: Finding['search'] = { cancel: new AbortController() };
-    this.update(board, { search, failure: undefined });
-    const options = {
-      signal: search.cancel.signal,
-      onProgress: (progress: string): void => {
-        search.progress = progress;
-        this.changed.fire();
-      },
-    };
-    try {
-      const watches = remote.watches.list();
+    // Choosing a protocol ends all watches and forgets further boards, even if it is the same one.
+    finding.watches = [...remote.watches.list(), ...finding.watches];
+    const before = remote.protocol;
+    return this.search(board, async (options) => {
       await chooseProtocol(remote, { ...this.places(board), ...options, protocol: id, ask });
+      if (remote.protocol !== before) Object.assign(finding, { watches: [], boards: undefined });
+      const { boards } = finding;
+      // If a further board has gone, trying again lists the first one alone.
+      finding.boards = undefined;
       await remote.discover({ ...options, boards });
+      finding.boards = boards;
+      for (const watch of finding.watches.splice(0)) restore(board, watch);
       // A device that shows its protocol needs no memory, and its port may get other firmware.
       await this.remember(board, remote.protocol?.carrier ? undefined : remote.protocol?.id);
-      for (const watch of watches) restore(board, watch);
-    } catch (error) {
-      if (finding.search === search && !isCancellation(error))
-        finding.failure = (error as Error).message;
-      throw error;
-    } finally {
-      if (finding.search === search) this.update(board, { search: undefined });
-    }
+    });
+  }
+
+  /** The members that are known stay while it searches, and if it fails. */
+  findBoards(board: Board, boards: string): Promise<void> {
+    return this.search(board, async (options) => {
+      await board.remote.discover({ ...options, boards });
+      this.of(board).boards = boards;
+    });
   }
 
   /** Back to only listening. */
@@ -85,9 +89,33 @@ export class Discoveries {
     await this.remember(board, undefined);
   }
 
+  private async search(
+    board: Board,
+    task: (options: RequestOptions) => Promise<void>,
+  ): Promise<void> {
+    const finding = this.of(board);
+    finding.search?.cancel.abort();
+    const search: Finding['search'] = { cancel: new AbortController() };
+    this.update(board, { search, failure: undefined });
+    const onProgress = (progress: string): void => {
+      search.progress = progress;
+      this.changed.fire();
+    };
+    try {
+      await task({ signal: search.cancel.signal, onProgress });
+    } catch (error) {
+      if (finding.search === search && !isCancellation(error)) {
+        finding.failure = (error as Error).message;
+      }
+      throw error;
+    } finally {
+      if (finding.search === search) this.update(board, { search: undefined });
+    }
+  }
+
   private follow(board: Board): void {
     const { remote } = board;
-    const path = board.preset.interface || settings().interface;
+    const path = board.profile.interface || settings().interface;
     if (path) this.of(board).interfacePath = resolve(homeFolder(), path);
     let heard = 0;
     const reading = new Throttle(500, () => {
@@ -131,7 +159,7 @@ export class Discoveries {
   }
 
   private chosenFor(board: Board, proposed: string[]): string | undefined {
-    const configured = board.preset.protocol ?? settings().protocol;
+    const configured = board.profile.protocol ?? settings().protocol;
     if (configured !== 'auto') return configured;
     if (this.of(board).interfacePath && proposed.length === 1) return proposed[0];
     if (!vscode.workspace.isTrusted) return undefined;

@@ -16,11 +16,13 @@ export function addDiscoveryCommands(
 ): void {
   const { devices } = services;
 
-  async function discover(board: Board, id: string, boards?: string): Promise<void> {
-    await discoveries.discover(board, id, boards).catch((error: unknown) => {
-      // The sidebar shows the failure under the device.
-      if (!sidebarIsVisible()) throw error;
-    });
+  /** The sidebar shows the failure under the device. */
+  function throwUnlessShown(error: unknown): void {
+    if (!sidebarIsVisible()) throw error;
+  }
+
+  function discover(board: Board, id: string): Promise<void> {
+    return discoveries.discover(board.reachable(), id).catch(throwUnlessShown);
   }
 
   addCommand(services, 'discover', () => {
@@ -36,22 +38,22 @@ export function addDiscoveryCommands(
     else if (id) await discover(board, id);
   });
   addCommand(services, 'findBoards', async () => {
-    const board = devices.current();
+    const board = devices.current().reachable();
     const { protocol } = board.remote;
-    if (!protocol?.boards)
-      throw new Error(`The protocol of ${board.name} has one board on a line.`);
+    if (!protocol) throw new Error('Run "Serial Lens: Discover methods" first.');
+    if (!protocol.boards) throw new Error(`${protocol.title} reaches only one board on a line.`);
     const { title, prompt } = protocol.boards;
     const boards = prompt ? await vscode.window.showInputBox({ title, prompt }) : 'all';
-    if (boards) await discover(board, protocol.id, boards);
+    if (boards) await discoveries.findBoards(board, boards).catch(throwUnlessShown);
   });
   addCommand(services, 'saveInterface', async (given) => {
-    const text = await devices.current().remote.saveInterface();
+    const text = await devices.current().reachable().remote.saveInterface();
     const name = text.startsWith('{') ? 'interface.json' : 'interface.yml';
     const path = await askWhereToSave('Save interface', name, given);
     if (path) await writeFile(path, text);
   });
   addCommand(services, 'loadInterface', async (given) => {
-    const board = devices.current();
+    const board = devices.current().reachable();
     const path = await askWhatToOpen('Load interface', given);
     if (!path) return;
     const finding = discoveries.of(board);

@@ -32,7 +32,7 @@ export type DeviceCommand =
   | 'findBoards'
   | 'callMethod'
   | 'resumePort'
-  | 'connect'
+  | 'connectAgain'
   | 'disconnect';
 
 export type DeviceAction =

@@ -11,7 +11,7 @@ export function addRunSelection(services: Services): void {
   const warned = new WeakSet<Board>();
 
   addCommand(services, 'runSelection', async () => {
-    const board = services.devices.current();
+    const board = services.devices.current().reachable();
     const editor = vscode.window.activeTextEditor;
     if (!editor) throw new Error('Open a Python file, and select the code to run.');
     const { document, selection } = editor;

@@ -22,9 +22,9 @@ export function registerPanel(services: Services): Panel {
     if (panel.visible) return undefined;
     return wanted === 'panel' ? void panel.show(true) : runCommand('showLog');
   });
-  addCommand(services, 'sendControl', () => sendControl(devices.current()));
+  addCommand(services, 'sendControl', () => sendControl(devices.current().reachable()));
   addCommand(services, 'send', async (given) => {
-    const board = devices.current();
+    const board = devices.current().reachable();
     const prompt = 'Text to send, followed by a line feed';
     const typed =
       typeof given === 'string' ? undefined : await vscode.window.showInputBox({ prompt });
