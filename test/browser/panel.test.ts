@@ -219,6 +219,21 @@ test('it pauses and follows by keyboard, and copies rows that are not on the scr
   await button('Pause').click();
 });
 
+test('a drag selects the rows under the pointer, though more arrive', async () => {
+  await expect.poll(lastRow).toBe('newest');
+  const { mouse } = editor.page;
+  const { x, y } = (await row(panel, 'line 99997').locator('.tag').boundingBox())!;
+  await mouse.move(x + 5, y + 9);
+  await mouse.down();
+  await device.write('meanwhile\n'.repeat(20));
+  await panel.getByText('Paused · 20 new').waitFor();
+  await mouse.move(x + 5, y + 27, { steps: 2 });
+  await mouse.up();
+  const selected = panel.locator('[aria-selected=true] .text');
+  await expect.poll(() => selected.allTextContents()).toEqual(['line 99997', 'line 99998']);
+  await button('Pause').click();
+});
+
 test('the rows and the filter survive hiding and moving, and are exported whole', async () => {
   await filter().fill('line 1');
   await editor.command('View: Toggle Panel Visibility');

@@ -1,9 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { cserHash } from '../../src/log/cser/descriptors';
 import { formatId } from '../../src/log/descriptor';
+import { NodeDevice } from '../rpc/binary-devices';
 import { commanderDevice } from '../rpc/text-devices';
 import { startEditor, type Editor } from '../support/editor';
 import { pictureFailures } from '../support/editor-suite';
@@ -30,7 +31,11 @@ beforeAll(async () => {
   editor = await startEditor({
     untrusted: true,
     files: {
-      '.vscode/settings.json': JSON.stringify({ 'serialLens.profiles': profiles }),
+      '.vscode/settings.json': JSON.stringify({
+        'serialLens.profiles': profiles,
+        'serialLens.scrollback': 0,
+      }),
+      '.pio/build/uno/firmware.elf': readFileSync('demo/thermostat.elf'),
       'platformio.ini': '[env:uno]\nmonitor_port = /dev/ttyMISSING\nmonitor_speed = 74880\n',
     },
   });
@@ -60,10 +65,19 @@ test('a profile connects by itself only once the workspace is trusted', async ()
   await editor.command('View: Close All Editors');
 });
 
+test('a wrong setting is named', async () => {
+  await editor.command('Notifications: Show Notifications');
+  await editor.notification('serialLens.scrollback must be at least 1000, not 0').waitFor();
+  await editor.command('Notifications: Clear All Notifications');
+});
+
 test('unplugging is marked, and the device is taken again when it is back', async () => {
   await bench.close();
   await editor.statusBarItem('waiting to reconnect').waitFor();
   await editor.screenshot('unplugged');
+  await editor.command('Serial Lens: Send text');
+  await editor.notification('Bench is away').waitFor();
+  await editor.command('Notifications: Clear All Notifications');
   bench = await ptyDevice(undefined, bench.path);
   await expect.poll(log).toMatch(/Waiting to reconnect\n.*Reconnected/);
   await bench.write('back\n');
@@ -157,6 +171,22 @@ test('a second device is probed on request, and its commands complete in the sen
   await editor.screenshot('two-devices');
 });
 
+test('a search for more boards that fails leaves the methods of the first', async () => {
+  const served = await serveOnTcp(new NodeDevice());
+  onTestFinished(() => served.close());
+  const sidebar = await editor.webview('sidebar');
+  await editor.connect(served.address);
+  await editor.statusBarItem('+2').waitFor();
+  await editor.command('Serial Lens: Choose protocol');
+  await editor.pick('base-node-rpc');
+  await member(sidebar, 'ram_free').waitFor();
+  await editor.command('Serial Lens: Find more boards on the line');
+  await editor.answer(/I2C/, 'zz');
+  await sidebar.getByText('"zz" is no I2C address').waitFor();
+  expect(await member(sidebar, 'ram_free').count()).toBe(1);
+  await editor.command('Serial Lens: Disconnect device');
+});
+
 test('a selection runs on a real MicroPython', async () => {
   const served = await serveOnTcp(microbit);
   onTestFinished(() => served.close());
@@ -180,6 +210,8 @@ test('a running Lens board is recognised, but not asked while the workspace expo
   const sidebar = await openSidebar(editor);
   await editor.connect(board.path, 115200);
   await sidebar.getByText('The device speaks Lens.').waitFor();
+  // Its messages come from the ELF file that was in the workspace from the start.
+  await row(await openPanel(editor), 'temp=').waitFor();
   await sidebar.getByRole('button', { name: 'List Lens methods' }).click();
   await member(sidebar, 'adjust').waitFor();
 });

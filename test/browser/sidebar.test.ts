@@ -201,6 +201,22 @@ test('a watch repeats a call, and piles none up behind one that hangs', async ()
   expect(pings()).toBeLessThanOrEqual(held + 1);
 });
 
+test('a form and a watch outlast an upload', async () => {
+  const inc = member(sidebar, 'inc');
+  await inc.getByRole('textbox').fill('7');
+  await inc.locator('.form').getByRole('button', { name: 'Watch' }).click();
+  await expect.poll(() => resultOf(inc)).toBe('8');
+  await inc.getByRole('textbox').fill('123');
+  await editor.command('Serial Lens: Release port');
+  await button('Take port again').waitFor();
+  const [heard, calls] = [lamp.heard.length, lamp.calls.length];
+  await button('Take port again').click();
+  await expect.poll(() => lamp.calls.slice(calls, calls + 2)).toEqual(['000700', '000700']);
+  expect(lamp.heard.slice(heard)).toMatch(/^ff000700000700/);
+  expect(await inc.getByRole('textbox').inputValue()).toBe('123');
+  await inc.getByRole('button', { name: 'Stop watching' }).click();
+});
+
 test('the interface is saved, the choice remembered, and a saved interface skips the listing', async () => {
   await editor.command('Serial Lens: Save interface');
   await editor.chooseFile('Save interface', 'interface.yml');

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { cserHash } from '../../src/log/cser/descriptors';
@@ -108,6 +108,17 @@ export default {
       write('build.log', Buffer.from(`\ufeff${String(log).replaceAll('\n', '\r\n')}`, 'utf16le'));
       await rowWith('logged 2');
     });
+  },
+
+  async 'a Lens ELF that appears in a build folder is read, with no source and no terminal'() {
+    const hasMessage = async () => {
+      await run('exportCatalog', 'exported.json');
+      return readFileSync(inWorkspace('exported.json'), 'utf8').includes('refused a target');
+    };
+    assert.equal(await hasMessage(), false);
+    const elf = readFileSync(join(extension.extensionPath, 'demo/thermostat.elf'));
+    write('.pio/build/uno/firmware.elf', elf);
+    await until("the ELF's messages", hasMessage);
   },
 
   async 'two texts with one id are a problem until one is reworded'() {

@@ -2,11 +2,19 @@ import { setAttributes } from '../shared/dom';
 import { send } from './host';
 import type { RowList } from './row-list';
 
+/** What was under the pointer when it went down. */
+interface Press {
+  index: number;
+  clientY: number;
+  seq: number;
+  number?: number;
+  wasFollowing: boolean;
+}
+
 /** Clicks, drags and keys on the rows. Selecting pauses, so that the rows hold still. */
 export class RowInput {
   private selected?: { anchor: number; cursor: number };
-  /** What was under the pointer when it went down: a live list may have moved on since. */
-  private pressed?: { index: number; clientY: number; seq: number; number?: number };
+  private pressed?: Press;
 
   constructor(private readonly list: RowList) {
     list.node.addEventListener('mousedown', (event) => this.press(event));
@@ -66,8 +74,11 @@ export class RowInput {
       clientY,
       seq,
       number: number === undefined ? undefined : Number(number),
+      wasFollowing: !this.list.paused,
     };
     if (this.list.paused) this.select(index);
+    // A drag may follow, and must not take in the rows that arrive meanwhile.
+    else this.list.setPaused(true);
   }
 
   private drag({ clientY }: MouseEvent): void {
@@ -82,8 +93,9 @@ export class RowInput {
     const { pressed, selected } = this;
     this.pressed = undefined;
     if (!pressed || selected?.anchor !== selected?.cursor || hasSelectedText()) return;
-    const { seq, number } = pressed;
+    const { seq, number, wasFollowing } = pressed;
     send(number === undefined ? { kind: 'open', seq } : { kind: 'plotNumber', seq, index: number });
+    if (wasFollowing) this.list.setPaused(false);
   }
 
   /** Tells whether the key means anything here. */

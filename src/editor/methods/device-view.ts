@@ -21,7 +21,12 @@ export function deviceView(board: Board, knowledge: Knowledge): DeviceView {
   const { remote } = board;
   const { protocol } = remote;
   const connected = board.state.kind === 'connected';
-  const watches = new Map(remote.watches.list().map(({ name, intervalMs }) => [name, intervalMs]));
+  const watches = new Map(
+    [...knowledge.finding.shelved, ...remote.watches.list()].map(({ name, intervalMs }) => [
+      name,
+      intervalMs,
+    ]),
+  );
   const found = notice(board, knowledge.finding);
   return {
     address: board.id,

@@ -24,8 +24,8 @@ export interface Finding {
   interfacePath?: string;
   /** The further boards that the user has found on its line. */
   boards?: string;
-  /** Those that start again once the members are listed anew. */
-  watches: Watch[];
+  /** Watches that start again once the members are listed anew. */
+  shelved: Watch[];
 }
 
 /**
@@ -47,7 +47,7 @@ export class Discoveries {
   }
 
   of(board: Board): Finding {
-    const finding = this.findings.get(board) ?? { fromProject: [], fromGreeting: [], watches: [] };
+    const finding = this.findings.get(board) ?? { fromProject: [], fromGreeting: [], shelved: [] };
     this.findings.set(board, finding);
     return finding;
   }
@@ -57,17 +57,17 @@ export class Discoveries {
     const { remote } = board;
     const finding = this.of(board);
     // Choosing a protocol ends all watches and forgets further boards, even if it is the same one.
-    finding.watches = [...remote.watches.list(), ...finding.watches];
+    this.shelveWatches(board);
     const before = remote.protocol;
     return this.search(board, async (options) => {
       await chooseProtocol(remote, { ...this.places(board), ...options, protocol: id, ask });
-      if (remote.protocol !== before) Object.assign(finding, { watches: [], boards: undefined });
+      if (remote.protocol !== before) Object.assign(finding, { shelved: [], boards: undefined });
       const { boards } = finding;
       // If a further board has gone, trying again lists the first one alone.
       finding.boards = undefined;
       await remote.discover({ ...options, boards });
       finding.boards = boards;
-      for (const watch of finding.watches.splice(0)) restore(board, watch);
+      this.restoreWatches(board);
       // A device that shows its protocol needs no memory, and its port may get other firmware.
       await this.remember(board, remote.protocol?.carrier ? undefined : remote.protocol?.id);
     });
@@ -81,11 +81,16 @@ export class Discoveries {
     });
   }
 
+  unwatch(board: Board, name: string): void {
+    board.remote.watches.stop(name);
+    this.update(board, { shelved: this.of(board).shelved.filter((it) => it.name !== name) });
+  }
+
   /** Back to only listening. */
   async forget(board: Board): Promise<void> {
     this.of(board).search?.cancel.abort();
     board.remote.choose(undefined);
-    this.update(board, { failure: undefined, interfacePath: undefined });
+    this.update(board, { failure: undefined, interfacePath: undefined, shelved: [] });
     await this.remember(board, undefined);
   }
 
@@ -129,7 +134,11 @@ export class Discoveries {
       () => !remote.protocol && remote.greeting.length !== heard && reading.request(),
     );
     board.on('state', () => {
-      if (!board.canSend) return;
+      if (!board.canSend) {
+        // It may return with other firmware, whose commands must first be read from the project.
+        if (!remote.protocol?.carrier) this.shelveWatches(board);
+        return;
+      }
       this.begin(board).catch((error: Error) => {
         if (!isCancellation(error)) this.update(board, { failure: error.message });
       });
@@ -155,7 +164,21 @@ export class Discoveries {
       board,
       fromProject.map((it) => it.id),
     );
-    if (id && board.canSend && !this.of(board).search) await this.discover(board, id);
+    if (!board.canSend || this.of(board).search) return;
+    if (id) await this.discover(board, id);
+    else this.restoreWatches(board);
+  }
+
+  private shelveWatches(board: Board): void {
+    const { watches } = board.remote;
+    this.of(board).shelved.unshift(...watches.list());
+    watches.suspend();
+    watches.stopAll();
+  }
+
+  private restoreWatches(board: Board): void {
+    for (const watch of this.of(board).shelved.splice(0)) restore(board, watch);
+    this.changed.fire();
   }
 
   private chosenFor(board: Board, proposed: string[]): string | undefined {

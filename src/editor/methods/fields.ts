@@ -32,7 +32,7 @@ export function toField(input: Input, lastText?: string): Field {
     label: withoutControls(name),
     control,
     type: many ? 'optional' : typeName(type),
-    hint: many ? `separated by ${type.kind === 'any' ? 'commas' : 'spaces'}` : hint(type),
+    hint: many ? hintForMany(type) : hint(type),
     doc: withoutControls(doc),
     text: lastText ?? '',
   };
@@ -64,6 +64,10 @@ function tryList(text: string): Value[] | undefined {
   } catch {
     return undefined;
   }
+}
+
+function hintForMany({ kind }: ValueType): string {
+  return `words separated by spaces${kind === 'any' ? ', or JSON values by commas' : ''}`;
 }
 
 function hint(type: ValueType): string {

@@ -120,7 +120,7 @@ export class Sidebar {
   }
 
   private async actOnMember(target: Target, action: MemberAction): Promise<unknown> {
-    const { calls, registrations, panel } = this.parts;
+    const { calls, discoveries, registrations, panel } = this.parts;
     const { name } = target;
     const board = this.board(target.address);
     const member = board.remote.member(name);
@@ -141,7 +141,7 @@ export class Sidebar {
         return args && board.remote.watches.start(name, action.intervalMs, args);
       }
       case 'unwatch':
-        return board.remote.watches.stop(name);
+        return discoveries.unwatch(board, name);
       case 'cancel':
         return calls.cancel(board, name);
       case 'copy':
