@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import * as vscode from 'vscode';
 
 export function workspaceFolders(): string[] {
@@ -9,6 +9,14 @@ export function workspaceFolders(): string[] {
 /** Where relative paths in settings and addresses start. */
 export function homeFolder(): string {
   return workspaceFolders()[0] ?? homedir();
+}
+
+/** Relative, and led by its folder's real name if there are several. Nothing for a file outside. */
+export function workspacePath(path: string): string | undefined {
+  const folder = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
+  if (!folder) return undefined;
+  const relative = vscode.workspace.asRelativePath(path, false);
+  return workspaceFolders().length > 1 ? `${basename(folder.uri.fsPath)}/${relative}` : relative;
 }
 
 export function watchFiles(glob: string, listener: (path: string) => void): vscode.Disposable {

@@ -35,6 +35,8 @@ beforeAll(async () => {
   panel = await openPanel(editor);
   await button('Try the demo board').waitFor();
   await editor.connect(device.path, 115200);
+  // Opening a port discards what came before.
+  await editor.statusBarItem('115200 8N1').waitFor();
   await panel.getByText('Nothing received yet').waitFor();
 });
 
@@ -225,6 +227,7 @@ test('a drag selects the rows under the pointer, though more arrive', async () =
   const { x, y } = (await row(panel, 'line 99997').locator('.tag').boundingBox())!;
   await mouse.move(x + 5, y + 9);
   await mouse.down();
+  await panel.getByText('Paused', { exact: true }).waitFor();
   await device.write('meanwhile\n'.repeat(20));
   await panel.getByText('Paused · 20 new').waitFor();
   await mouse.move(x + 5, y + 27, { steps: 2 });

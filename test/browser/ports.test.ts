@@ -11,7 +11,7 @@ import { pictureFailures } from '../support/editor-suite';
 import { makeScratchFolder } from '../support/editor-launch';
 import { microbit } from '../support/microbit';
 import { ptyDevice, simulatedBoard, type PtyDevice } from '../support/pty';
-import { serveOnTcp } from '../support/replay';
+import { loadRecording, Replay, serveOnTcp } from '../support/replay';
 import { until } from '../support/until';
 import { member, openPanel, openSidebar, resultOf, row } from '../support/views';
 
@@ -176,7 +176,7 @@ test('a search for more boards that fails leaves the methods of the first', asyn
   onTestFinished(() => served.close());
   const sidebar = await editor.webview('sidebar');
   await editor.connect(served.address);
-  await editor.statusBarItem('+2').waitFor();
+  await editor.statusBarItem(`${new URL(served.address).host}: connected`).waitFor();
   await editor.command('Serial Lens: Choose protocol');
   await editor.pick('base-node-rpc');
   await member(sidebar, 'ram_free').waitFor();
@@ -184,6 +184,24 @@ test('a search for more boards that fails leaves the methods of the first', asyn
   await editor.answer(/I2C/, 'zz');
   await sidebar.getByText('"zz" is no I2C address').waitFor();
   expect(await member(sidebar, 'ram_free').count()).toBe(1);
+  await editor.command('Serial Lens: Disconnect device');
+});
+
+test("a watch sends its arguments in the form's encoding", async () => {
+  const device = Replay.of(loadRecording('serialtalk', 'micropython'));
+  const served = await serveOnTcp(device);
+  onTestFinished(() => served.close());
+  await editor.connect(served.address);
+  await editor.statusBarItem(`${new URL(served.address).host}: connected`).waitFor();
+  await editor.command('Serial Lens: Choose protocol');
+  await editor.pick('SerialTalk');
+  const add = member(await editor.webview('sidebar'), 'add');
+  await add.locator('.row').click();
+  await add.getByRole('textbox').fill('abc');
+  await add.getByRole('combobox', { name: 'Encoding' }).click();
+  await add.getByRole('option', { name: 'Send as raw' }).click();
+  await add.locator('.form').getByRole('button', { name: 'Watch' }).click();
+  await expect.poll(() => device.heard).toContain(Buffer.from('rawabc').toString('hex'));
   await editor.command('Serial Lens: Disconnect device');
 });
 
@@ -204,7 +222,7 @@ test('a selection runs on a real MicroPython', async () => {
   await editor.screenshot('run-selection');
 });
 
-test('a running Lens board is recognised, but not asked while the workspace exports nothing', async () => {
+test('a running Lens board is recognised, and asked only once the workspace exports something', async () => {
   const board = await simulatedBoard('demo');
   onTestFinished(() => board.close());
   const sidebar = await openSidebar(editor);
@@ -213,5 +231,11 @@ test('a running Lens board is recognised, but not asked while the workspace expo
   // Its messages come from the ELF file that was in the workspace from the start.
   await row(await openPanel(editor), 'temp=').waitFor();
   await sidebar.getByRole('button', { name: 'List Lens methods' }).click();
+  await member(sidebar, 'adjust').waitFor();
+
+  editor.writeFile('checked-out.cpp', readFileSync('demo/thermostat.cpp'));
+  await editor.command('Serial Lens: Disconnect device');
+  await member(sidebar, 'adjust').waitFor({ state: 'detached' });
+  await editor.connect(board.path);
   await member(sidebar, 'adjust').waitFor();
 });

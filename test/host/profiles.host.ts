@@ -8,7 +8,7 @@ import type { HostTests } from './suite';
 import { inWorkspace, run, write } from './workbench';
 
 export default {
-  async 'a stored profile with every key sets the port and the methods'() {
+  async 'a stored profile with every key sets the port and the methods, also when connecting again'() {
     const port = await ptyPair(inWorkspace('port'));
     write('commands.ino', 'CommandOption options[] = {CommandOption("AT+GO", go)};\n');
     await vscode.workspace.getConfiguration('serialLens').update('profiles', profiles);
@@ -20,6 +20,8 @@ export default {
       assert.match(line, /speed 19200 baud[^]* cstopb[^]* ixon/);
       const call = { method: 'AT+GO', args: [], device: 'Everything', quiet: true };
       assert.match(String(await until('the call', () => run('callMethod', call))), /^ran AT\+GO/);
+      await run('connectAgain');
+      assert.match(String(await until('a second', () => run('callMethod', call))), /^ran AT\+GO/);
     } finally {
       await run('disconnect');
       await port.close();

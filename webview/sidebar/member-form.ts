@@ -1,4 +1,9 @@
-import type { DeviceView, MemberAction, MemberView } from '../../src/editor/methods/messages';
+import type {
+  DeviceView,
+  FormValues,
+  MemberAction,
+  MemberView,
+} from '../../src/editor/methods/messages';
 import { button, dropdown, type Button, type Dropdown } from '../shared/controls';
 import { element } from '../shared/dom';
 import { FieldInput } from './field';
@@ -70,14 +75,12 @@ export class MemberForm {
   }
 
   submit(): void {
-    const encoding =
-      this.encoding?.value === OTHER ? this.otherEncoding.value : this.encoding?.value;
-    const form = { texts: this.texts(), encoding, skipReply: this.skipReply.checked };
+    const form = { ...this.values(), skipReply: this.skipReply.checked };
     this.act({ kind: 'submit', form });
   }
 
   watch(): void {
-    this.act({ kind: 'watch', intervalMs: Number(this.interval.value), texts: this.texts() });
+    this.act({ kind: 'watch', intervalMs: Number(this.interval.value), ...this.values() });
   }
 
   private toggleWatch(): void {
@@ -85,8 +88,12 @@ export class MemberForm {
     else this.watch();
   }
 
-  private texts(): string[] {
-    return this.inputs.map(({ text }) => text);
+  private values(): Omit<FormValues, 'skipReply'> {
+    const chosen = this.encoding?.value;
+    return {
+      texts: this.inputs.map(({ text }) => text),
+      encoding: chosen === OTHER ? this.otherEncoding.value : chosen,
+    };
   }
 }
 

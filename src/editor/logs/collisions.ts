@@ -13,8 +13,8 @@ export function reportCollisions({ context, messages }: Services): void {
       // The source's own descriptors come last, and know today's line best.
       const byText = new Map(collision.map((it) => [it.text, it]));
       const text = withoutControls(describeCollision([...byText.values()]));
-      for (const { file, line } of byText.values()) {
-        const path = messages.places.resolve(file);
+      for (const { file, line, id } of byText.values()) {
+        const path = messages.places.resolve(file, id);
         const index = Math.max(0, line - 1);
         const range = new vscode.Range(index, 0, index, Number.MAX_SAFE_INTEGER);
         const problem = new vscode.Diagnostic(range, text, vscode.DiagnosticSeverity.Warning);

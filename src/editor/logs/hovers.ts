@@ -49,8 +49,8 @@ export function provideHovers(
     return parts.length > 0 ? hover(parts, range) : undefined;
   }
 
-  function link({ file, line }: Descriptor): string {
-    const path = messages.places.resolve(file);
+  function link({ file, line, id }: Descriptor): string {
+    const path = messages.places.resolve(file, id);
     if (!path) return escapeMarkdown(`${file}:${line}`);
     const label = escapeMarkdown(`${vscode.workspace.asRelativePath(path)}:${line}`);
     return `[${label}](<${sourceLink(path, line).toString()}>)`;

@@ -5,6 +5,7 @@ import type { Timeline } from '../../device/timeline/timeline';
 import { BoundedCache } from '../../log/bounded-cache';
 import { oneLine } from '../plain-text';
 import { Throttle } from '../throttle';
+import { workspacePath } from '../workspace';
 import type { SourcePlaces } from './source-places';
 
 export const LOG_LANGUAGE = 'serial-lens-log';
@@ -92,8 +93,8 @@ export class LogChannel {
     // Asking the editor about a path for each of thousands of lines would stall it.
     const paths = new BoundedCache<string>(1000);
     const place = ({ message }: Row): string | undefined => {
-      const { file, line } = message ?? {};
-      return file && `${paths.get(file, () => this.shownPath(file))}:${line}`;
+      const { file, line, id } = message ?? {};
+      return file && `${paths.get(`${id} ${file}`, () => this.shownPath(file, id))}:${line}`;
     };
     let text = '';
     if (this.open) {
@@ -113,9 +114,8 @@ export class LogChannel {
     return text;
   }
 
-  private shownPath(file: string): string {
-    const path = this.places.resolve(file);
-    const inWorkspace = path && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
-    return oneLine(inWorkspace ? vscode.workspace.asRelativePath(path) : file, 500);
+  private shownPath(file: string, id?: number): string {
+    const path = this.places.resolve(file, id);
+    return oneLine((path && workspacePath(path)) ?? file, 500);
   }
 }

@@ -6,12 +6,14 @@ import { packageFile } from '../../transport/package-files';
 
 /** Finds the file that a compiler's path means, though it ran in another folder or on another system. */
 export class SourcePlaces {
-  private readonly byName = new Map<string, Set<string>>();
+  /** For each file name: the paths that have it, each with the ids of its log calls. */
+  private readonly byName = new Map<string, Map<string, Set<number>>>();
   private readonly resolved = new Map<string, string | undefined>();
 
-  add(path: string): void {
+  add(path: string, ids: readonly number[]): void {
     const name = fileName(path);
-    this.byName.set(name, (this.byName.get(name) ?? new Set<string>()).add(path));
+    const namesakes = this.byName.get(name) ?? new Map<string, Set<number>>();
+    this.byName.set(name, namesakes.set(path, new Set(ids)));
     this.resolved.clear();
   }
 
@@ -20,17 +22,22 @@ export class SourcePlaces {
     this.resolved.clear();
   }
 
-  resolve(file: string): string | undefined {
+  /** A message's `id` decides between files that fit equally, such as two projects' `src/main.c`. */
+  resolve(file: string, id = NaN): string | undefined {
+    const key = `${id} ${file}`;
     if (this.resolved.size > 10_000) this.resolved.clear();
-    if (!this.resolved.has(file)) this.resolved.set(file, this.search(file));
-    return this.resolved.get(file);
+    if (!this.resolved.has(key)) this.resolved.set(key, this.search(file, id));
+    return this.resolved.get(key);
   }
 
-  private search(file: string): string | undefined {
+  private search(file: string, id: number): string | undefined {
     if (!C_FILE.test(file)) return undefined;
     const name = fileName(file);
-    const [best] = [...(this.byName.get(name) ?? [])].sort(
-      (a, b) => tailLength(b, file) - tailLength(a, file) || a.length - b.length,
+    const namesakes = this.byName.get(name);
+    const hasCall = (path: string): number => Number(namesakes?.get(path)?.has(id));
+    const [best] = [...(namesakes?.keys() ?? [])].sort(
+      (a, b) =>
+        tailLength(b, file) - tailLength(a, file) || hasCall(b) - hasCall(a) || a.length - b.length,
     );
     if (best) return best;
     // On Windows, merely looking at a network path would log in to its host.

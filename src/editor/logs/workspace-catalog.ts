@@ -5,14 +5,14 @@ import { Catalog } from '../../log/catalog';
 import { CatalogStore } from '../../log/catalog-store';
 import type { Descriptor } from '../../log/descriptor';
 import type { Pragma } from '../../log/format';
-import { readMessagesFile } from '../../log/harvest/files';
+import { readMessagesFile, readSourceFile } from '../../log/harvest/files';
 import { Harvester } from '../../log/harvest/harvester';
 import { C_FILE, C_GLOB } from '../../source/extensions';
-import { listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
+import { listFiles, MAX_FOLDERS } from '../../source/source-files';
 import { forMessage } from '../plain-text';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
-import { watchFiles, workspaceFolders } from '../workspace';
+import { watchFiles, workspaceFolders, workspacePath } from '../workspace';
 import { SourcePlaces } from './source-places';
 
 const MAX_BUILD_FILES = 100;
@@ -115,11 +115,11 @@ export class WorkspaceCatalog {
   }
 
   private async readSource(path: string): Promise<Descriptor[]> {
-    const content = await readSource(path);
-    if (content) this.places.add(path);
+    const descriptors = await readSourceFile(path, workspacePath(path) ?? path, this.harvester);
+    const ids = descriptors?.map(({ id }) => id);
+    if (ids) this.places.add(path, ids);
     else this.places.remove(path);
-    const file = vscode.workspace.asRelativePath(path, false);
-    return this.harvester.fromSource(file, content ?? { text: '', encoding: 'utf8' });
+    return descriptors ?? [];
   }
 
   private watchBuildFiles(): void {
@@ -155,7 +155,7 @@ export class WorkspaceCatalog {
   }
 
   private async readFile(path: string): Promise<Descriptor[]> {
-    const { descriptors, pragmas } = await readMessagesFile(path);
+    const { descriptors, pragmas } = await readMessagesFile(path, (text) => this.log.warn(text));
     const found = [...descriptors, ...this.harvester.fromPragmas(pragmas)];
     this.log.info(`Descriptors in ${path}: ${found.length}`);
     return found;

@@ -211,10 +211,10 @@ export class Discoveries {
   }
 }
 
-function restore({ remote }: Board, { name, intervalMs, args }: Watch): void {
+function restore({ remote }: Board, { name, intervalMs, args, encoding }: Watch): void {
   try {
     if (!remote.watches.list().some((it) => it.name === name))
-      remote.watches.start(name, intervalMs, args);
+      remote.watches.start(name, intervalMs, args, encoding);
   } catch {
     // New firmware may lack the member, or take other arguments.
   }

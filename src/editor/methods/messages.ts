@@ -102,7 +102,7 @@ export type MemberAction =
   | { kind: 'run' }
   /** Calls a method, or sets a variable. */
   | { kind: 'submit'; form: FormValues }
-  | { kind: 'watch'; intervalMs: number; texts: string[] }
+  | { kind: 'watch'; intervalMs: number; texts: string[]; encoding?: string }
   | { kind: 'unwatch' | 'cancel' | 'copy' | 'plot' | 'showSource' | 'describe' };
 
 export type FromSidebar =

@@ -52,6 +52,8 @@ export class Registrations {
   }
 
   private async prepareFor({ id }: Board): Promise<void> {
+    // No watcher runs until a library is found, and one may have been added since the last look.
+    if (!this.indexing) this.looking = undefined;
     await this.lookAround();
     const demo = packageFile('demo/thermostat.cpp');
     const hasOwnCopy = this.index.exports().some(({ path }) => path.endsWith('thermostat.cpp'));

@@ -138,7 +138,7 @@ export class Sidebar {
       }
       case 'watch': {
         const args = isMethod ? this.readForm(target, member, action.texts) : [];
-        return args && board.remote.watches.start(name, action.intervalMs, args);
+        return args && board.remote.watches.start(name, action.intervalMs, args, action.encoding);
       }
       case 'unwatch':
         return discoveries.unwatch(board, name);

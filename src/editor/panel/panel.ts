@@ -165,9 +165,9 @@ export class Panel {
     }
   }
 
-  private async openSource({ file, line = 1 }: Partial<LogMessage> = {}): Promise<void> {
+  private async openSource({ file, line = 1, id }: Partial<LogMessage> = {}): Promise<void> {
     if (file === undefined) return;
-    const path = this.services.messages.places.resolve(file);
+    const path = this.services.messages.places.resolve(file, id);
     if (!path) throw new Error(`${file} is not in the workspace.`);
     await showSource(path, line);
   }
