@@ -113,11 +113,14 @@ export default {
   async 'a Lens ELF that appears in a build folder is read, with no source and no terminal'() {
     const hasMessage = async () => {
       await run('exportCatalog', 'exported.json');
-      return readFileSync(inWorkspace('exported.json'), 'utf8').includes('refused a target');
+      return readFileSync(inWorkspace('exported.json'), 'utf8').includes('only in the ELF');
     };
     assert.equal(await hasMessage(), false);
-    const elf = readFileSync(join(extension.extensionPath, 'demo/thermostat.elf'));
-    write('.pio/build/uno/firmware.elf', elf);
+    const library = join(extension.extensionPath, 'firmware/src');
+    const elf = write('.pio/build/native/firmware.elf', '');
+    execSync(`gcc -I'${library}' -o '${elf}' '${library}'/lens/*.c -x c - 2>&1`, {
+      input: '#include <SerialLens.h>\nint main(void) { LENS_INFO("only in the ELF"); }\n',
+    });
     await until("the ELF's messages", hasMessage);
   },
 
