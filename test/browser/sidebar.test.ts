@@ -110,6 +110,7 @@ test('a form has a checkbox for a bool and JSON for a record', async () => {
 test('the history repeats a call', async () => {
   await button('Repeat inc(16)').click();
   await expect.poll(() => lamp.calls.at(-1)).toBe('001000');
+  await editor.screenshot('sidebar', { docs: true });
 });
 
 test("a device's words stay text, in the sidebar and in a notification", async () => {
@@ -147,7 +148,6 @@ test('it looks native in three themes at 250 px', async () => {
     await sidebar.locator(`body.vscode-${theme}`).waitFor();
     await editor.screenshot(`sidebar-${theme}`);
   }
-  await editor.screenshot('sidebar', { docs: true });
   const widths = await sidebar.locator('main').evaluate((it) => [it.scrollWidth, it.clientWidth]);
   expect(widths[0]).toBeLessThanOrEqual(widths[1]!);
   expect(widths[1]).toBeLessThanOrEqual(250);

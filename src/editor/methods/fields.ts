@@ -75,7 +75,7 @@ function hint(type: ValueType): string {
     case 'bool':
       return 'true or false';
     case 'int':
-      return `${integerRange(type).join(' to ')}, or 0x…`;
+      return `${integerRange(type).join(' to ')}, decimal or hex`;
     case 'float':
       return 'a number';
     case 'char':
