@@ -110,6 +110,7 @@ test('a form has a checkbox for a bool and JSON for a record', async () => {
 test('the history repeats a call', async () => {
   await button('Repeat inc(16)').click();
   await expect.poll(() => lamp.calls.at(-1)).toBe('001000');
+  await expect.poll(() => button('Repeat inc(16)').count()).toBe(2);
   await editor.screenshot('sidebar', { docs: true });
 });
 
