@@ -13,6 +13,8 @@ test("a device's text forms no link, icon or markup", () => {
 test.each<[Input['type'], string, unknown[]]>([
   [{ kind: 'string' }, ' a  "b c" 1 ', ['a', 'b c', '1']],
   [{ kind: 'string' }, '', []],
+  [{ kind: 'any', verbatim: true }, '1,2.50', ['1,2.50']],
+  [{ kind: 'any', verbatim: true }, '1.50 "b c"', ['1.50', 'b c']],
   [{ kind: 'any' }, '1, "two", [3]', [1, 'two', [3]]],
   [{ kind: 'any' }, '1 two "3"', [1, 'two', '3']],
 ])('further arguments of type %j, typed as %j', (type, text, values) => {

@@ -41,10 +41,10 @@ export function toField(input: Input, lastText?: string): Field {
 /** The arguments that one input gives. Throws an error that names it. */
 export function readInput({ name, type, many }: Input, text: string): Value[] {
   if (!many) return [parseValue(type, text, name)];
-  const listed = type.kind === 'any' ? tryList(text) : undefined;
+  const listed = takesJson(type) ? tryList(text) : undefined;
   if (listed) return listed.map((value) => checkValue(type, value, name));
   return [...text.matchAll(WORD)].map(([word, quoted]) =>
-    parseValue(type, type.kind === 'any' ? word : (quoted?.replace(/\\(.)/g, '$1') ?? word), name),
+    parseValue(type, takesJson(type) ? word : (quoted?.replace(/\\(.)/g, '$1') ?? word), name),
   );
 }
 
@@ -66,8 +66,13 @@ function tryList(text: string): Value[] | undefined {
   }
 }
 
-function hintForMany({ kind }: ValueType): string {
-  return `words separated by spaces${kind === 'any' ? ', or JSON values by commas' : ''}`;
+/** A text shell gets its words as they were typed: `1,2` and `1.50` stay so. */
+function takesJson(type: ValueType): boolean {
+  return type.kind === 'any' && !type.verbatim;
+}
+
+function hintForMany(type: ValueType): string {
+  return `words separated by spaces${takesJson(type) ? ', or JSON values by commas' : ''}`;
 }
 
 function hint(type: ValueType): string {
