@@ -25,6 +25,7 @@ export type Discovery =
   | { kind: 'none' }
   | { kind: 'running'; progress?: string }
   | { kind: 'done' }
+  | { kind: 'cancelled' }
   | { kind: 'failed'; message: string };
 
 export interface CallOptions extends RequestOptions {
@@ -104,7 +105,10 @@ export class Remote {
       );
     } catch (error) {
       const replaced = this.connected && this.client !== client;
-      if (!replaced) this.setDiscovery({ kind: 'failed', message: (error as Error).message });
+      const cancelled = error instanceof CallError && error.kind === 'cancelled';
+      const { message } = error as Error;
+      if (!replaced)
+        this.setDiscovery(cancelled ? { kind: 'cancelled' } : { kind: 'failed', message });
       throw error;
     }
     this.stale = this.incomplete = false;

@@ -43,7 +43,10 @@ export interface Method {
   doc: string;
   parameters: Parameter[];
   /** Any number of further arguments, for devices that do not say how many they take. */
-  rest?: Parameter;
+  rest?: Parameter & {
+    /** The device gets them with nothing in between, so a typed text is not split into words. */
+    undivided?: true;
+  };
   /** Absent for void. */
   returns?: { type: ValueType; doc: string };
 }

@@ -11,7 +11,13 @@ import { pictureFailures } from '../support/editor-suite';
 import { makeScratchFolder } from '../support/editor-launch';
 import { microbit } from '../support/microbit';
 import { ptyDevice, simulatedBoard, type PtyDevice } from '../support/pty';
-import { loadRecording, Replay, serveOnTcp } from '../support/replay';
+import {
+  loadRecording,
+  Replay,
+  serveOnTcp,
+  type Recording,
+  type WireExchange,
+} from '../support/replay';
 import { until } from '../support/until';
 import { member, openPanel, openSidebar, resultOf, row } from '../support/views';
 
@@ -238,4 +244,32 @@ test('a running Lens board is recognised, and asked only once the workspace expo
   await member(sidebar, 'adjust').waitFor({ state: 'detached' });
   await editor.connect(board.path);
   await member(sidebar, 'adjust').waitFor();
+});
+
+test("a cancelled listing is no error, and Babbler's manual page shows on unfolding", async () => {
+  const { discovery, other } = loadRecording<Recording & { other: WireExchange[] }>(
+    'babbler',
+    'plain',
+  );
+  const replay = new Replay([...discovery, ...other]);
+  const served = await serveOnTcp(replay);
+  onTestFinished(() => served.close());
+  const sidebar = await openSidebar(editor);
+  await editor.connect(served.address);
+  const device = sidebar.locator('.device.active', {
+    hasText: served.address.slice('tcp://'.length),
+  });
+  replay.faults.push(...Array(100).fill(() => new Uint8Array()));
+  await device.getByRole('button', { name: 'Choose protocol' }).click();
+  await editor.pick('Babbler');
+  await until('the request', () => replay.heard !== '');
+  await device.getByRole('button', { name: 'Cancel' }).click();
+  const list = device.getByRole('button', { name: 'List Babbler methods' });
+  await list.waitFor();
+  expect(await device.locator('.error').count()).toBe(0);
+  replay.faults.length = 0;
+  await list.click();
+  await member(sidebar, 'add').last().locator('.row').click();
+  await member(sidebar, 'add').getByText('b - second term').scrollIntoViewIfNeeded();
+  await editor.screenshot('manual-page');
 });

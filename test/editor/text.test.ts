@@ -1,7 +1,16 @@
 // The parts of the editor layer that need no editor.
 import { expect, test } from 'vitest';
-import { inputError, readInput, toField, type Input } from '../../src/editor/methods/fields';
+import {
+  inputError,
+  inputsOf,
+  readInput,
+  toField,
+  type Input,
+} from '../../src/editor/methods/fields';
 import { codeBlock, escapeMarkdown, forLabel, forMessage } from '../../src/editor/plain-text';
+import { commandHandler } from '../../src/rpc/shell/commandhandler';
+import { openFake } from '../rpc/replayed-device';
+import { commandHandlerDevice } from '../rpc/text-devices';
 
 test("a device's text forms no link, icon or markup", () => {
   expect(forMessage('[run](command:x) \x1b[2J')).not.toMatch(/\]\(|\p{Cc}/u);
@@ -30,4 +39,12 @@ test('a nested field gives an example of its shape, and names a wrong item', () 
   expect(toField(input)).toMatchObject({ control: 'json', hint: 'JSON, such as [[1, "text"], …]' });
   expect(inputError(input, '[[1, "a"]]')).toBe('');
   expect(inputError(input, '[[1, "a"], [300, "b"]]')).toMatch(/\[1\].*300.*255/);
+});
+
+test('a text for CommandHandler keeps its spaces', async () => {
+  const options = { protocol: commandHandler, declared: [{ name: 'AT+ROOM=' }] };
+  const { remote } = await openFake(commandHandlerDevice(), options);
+  const [input] = inputsOf((await remote.discover())[0]!);
+  expect(readInput(input!, 'great hall')).toEqual(['great hall']);
+  expect(readInput(input!, '')).toEqual([]);
 });

@@ -107,7 +107,8 @@ function discoveryNotice({ remote }: Board, finding: Finding): Notice | undefine
   }
   if (protocol) {
     const list = button(`List ${protocol.title} methods`, 'chooseProtocol', protocol.id);
-    return plain(`The device speaks ${protocol.title}.`, list);
+    if (protocol.carrier) return plain(`The device speaks ${protocol.title}.`, list);
+    return plain('The methods are not listed yet.', list, choose);
   }
   const proposed = fromGreeting.length > 0 ? fromGreeting : fromProject;
   if (proposed.length === 0 || proposed.length > 3) {

@@ -13,6 +13,7 @@ const WORD = /"((?:[^"\\]|\\.)*)"|\S+/g;
 /** `many` takes any number of arguments in one text. */
 export interface Input extends Parameter {
   many?: true;
+  undivided?: true;
 }
 
 /** A method's parameters, or the new value of a variable that can be set. */
@@ -32,15 +33,16 @@ export function toField(input: Input, lastText?: string): Field {
     label: withoutControls(name),
     control,
     type: many ? 'optional' : typeName(type),
-    hint: many ? hintForMany(type) : hint(type),
+    hint: input.undivided ? 'text' : many ? hintForMany(type) : hint(type),
     doc: withoutControls(doc),
     text: lastText ?? '',
   };
 }
 
 /** The arguments that one input gives. Throws an error that names it. */
-export function readInput({ name, type, many }: Input, text: string): Value[] {
+export function readInput({ name, type, many, undivided }: Input, text: string): Value[] {
   if (!many) return [parseValue(type, text, name)];
+  if (undivided) return text === '' ? [] : [text];
   const listed = takesJson(type) ? tryList(text) : undefined;
   if (listed) return listed.map((value) => checkValue(type, value, name));
   return [...text.matchAll(WORD)].map(([word, quoted]) =>

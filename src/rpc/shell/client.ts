@@ -46,12 +46,12 @@ export class ShellClient implements Client {
         'The device lists no commands, and no source with registrations was found. Any name can still be called.',
       );
     }
-    return this.commands.map(textMethod);
+    return this.commands.map((command) => this.method(command));
   }
 
   unlisted(name: string): Method | undefined {
     if (!name.trim()) return undefined;
-    return textMethod(this.options.declared?.find((it) => it.name === name) ?? { name });
+    return this.method(this.options.declared?.find((it) => it.name === name) ?? { name });
   }
 
   recover(exchange: Exchange): Promise<void> {
@@ -70,9 +70,20 @@ export class ShellClient implements Client {
     return reply ?? '';
   }
 
+  private get delimiter(): string {
+    return this.options.shell?.delimiter ?? this.profile.delimiter;
+  }
+
+  private method(command: DeclaredCommand): Method {
+    const method = textMethod(command);
+    const { rest } = method;
+    return rest && this.delimiter === ''
+      ? { ...method, rest: { ...rest, undivided: true } }
+      : method;
+  }
+
   private compose(name: string, words: string[]): string {
-    const { options, profile } = this;
-    const delimiter = options.shell?.delimiter ?? profile.delimiter;
+    const { options, profile, delimiter } = this;
     const line = profile.joinsName
       ? name + words.join(delimiter)
       : [name, ...words].join(delimiter);
