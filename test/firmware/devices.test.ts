@@ -1,9 +1,10 @@
 // The same firmware and the same requests, on each kind of processor.
+import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { signature } from '../../src/rpc/signature';
 import { NoisyLine } from '../support/damage';
 import { buildMicrobitDevice, buildPcDevice, buildUnoDevice } from '../support/lens-device';
-import { SANITIZED } from '../support/lens-device';
+import { program, SANITIZED } from '../support/lens-device';
 import { until } from '../support/until';
 import { logCases } from './log-cases';
 import { newUno, onPipes, onQemu, onUno, Rig } from './rig';
@@ -149,7 +150,9 @@ describe.each([UNO, CORTEX, PC])('on $name', (target) => {
     for (const index of expected.keys()) await rig.remote.call('log_case', [index]);
     await until('the messages', () => rig.of('message').length === expected.length);
     expect(rig.of('message').map(({ level, text }) => `${level}: ${text}`)).toEqual(expected);
-    expect(rig.of('message')[0]).toMatchObject({ args: [-12, 55, 1023], line: 27 });
+    const source = readFileSync(program('log_cases.c'), 'utf8').split('\n');
+    const line = source.findIndex((it) => it.includes('temp=%d hum=%u adc')) + 1;
+    expect(rig.of('message')[0]).toMatchObject({ args: [-12, 55, 1023], line });
 
     rig.events.length = 0;
     for (const level of ['off', 'info', 'trace']) {
