@@ -32,7 +32,7 @@ export async function connect(
   const address = resolveAddress(profile.address, homeFolder());
   const isFile = parseAddress(address).kind === 'file';
   const patience = isFile ? [] : [sleep(CATALOG_PATIENCE_MS, undefined, { ref: false })];
-  await Promise.race([messages.load(), ...patience]);
+  await Promise.race([messages.refresh(), ...patience]);
 
   const { target, byteOrder, timeout, shell, reconnect, showOnConnect } = settings();
   const portSettings = pickPortSettings(profile);

@@ -19,7 +19,7 @@ export interface Builds {
 }
 
 /** Gives its handlers, for an event that came before it could listen. */
-export function harvestBuildOutput({ context, messages }: Services): Builds {
+export function harvestBuildOutput({ context, messages, devices }: Services): Builds {
   const problems = vscode.languages.createDiagnosticCollection(MATCHER);
   let taskTargets: Target[] | undefined;
 
@@ -63,8 +63,12 @@ export function harvestBuildOutput({ context, messages }: Services): Builds {
     problems.clear();
   }
 
+  // Without a device there is no hurry: connecting looks again.
+  const buildEnded = (): unknown => devices.active && messages.refresh();
   context.subscriptions.push(
     problems,
+    vscode.tasks.onDidEndTask(buildEnded),
+    vscode.window.onDidEndTerminalShellExecution(buildEnded),
     vscode.tasks.onDidStartTask(({ execution }) => noteTask(execution.task)),
     vscode.window.onDidStartTerminalShellExecution(({ execution }) => readTerminal(execution)),
     vscode.languages.onDidChangeDiagnostics(({ uris }) => readProblems(uris)),

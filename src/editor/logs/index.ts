@@ -48,7 +48,7 @@ function addCatalogCommands(services: Services): void {
     tell(`Log messages read from ${fileName(path)}: ${count}.`);
   });
   addCommand(services, 'exportCatalog', async (given) => {
-    await messages.load();
+    await messages.refresh();
     if (messages.catalog.isEmpty)
       throw new Error('The catalogue is empty. Build the firmware first.');
     const path = await askWhereToSave('Export message catalogue', 'catalog.json', given);

@@ -26,6 +26,8 @@ export class WorkspaceCatalog {
   private readonly harvester = new Harvester();
   private readonly store: CatalogStore;
   private readonly saving = new Throttle(1000, () => void this.save());
+  /** The modification time of each build file when it was last read. */
+  private readonly readAt = new Map<string, number>();
   private readonly resting = new Map<string, NodeJS.Timeout>();
   private readonly sourceChanged = new vscode.EventEmitter<void>();
   readonly onDidChangeSource = this.sourceChanged.event;
@@ -56,6 +58,11 @@ export class WorkspaceCatalog {
   /** Never fails: what cannot be read is reported and passed over. */
   load(): Promise<void> {
     return (this.loading ??= this.readEverything());
+  }
+
+  /** Loads it, or looks for build files again: a watcher can miss one in a folder that is just as new. */
+  async refresh(): Promise<void> {
+    await (this.loading?.then(() => this.readBuildFiles(0)) ?? this.load());
   }
 
   async addPragmas(pragmas: readonly Pragma[]): Promise<void> {
@@ -148,6 +155,7 @@ export class WorkspaceCatalog {
       uris.map(async ({ fsPath }) => ({ path: fsPath, at: await modifiedAt(fsPath) })),
     );
     for (const { path, at } of files.sort((a, b) => a.at - b.at)) {
+      if (this.readAt.get(path) === at) continue;
       const descriptors = (await this.readFile(path).catch(this.note)) ?? [];
       if (at > savedAt) this.catalog.add(descriptors);
       else this.catalog.addMissing(descriptors);
@@ -155,6 +163,7 @@ export class WorkspaceCatalog {
   }
 
   private async readFile(path: string): Promise<Descriptor[]> {
+    this.readAt.set(path, await modifiedAt(path));
     const { descriptors, pragmas } = await readMessagesFile(path, (text) => this.log.warn(text));
     const found = [...descriptors, ...this.harvester.fromPragmas(pragmas)];
     this.log.info(`Descriptors in ${path}: ${found.length}`);
