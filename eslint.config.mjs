@@ -2,8 +2,8 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const LAYERS = ['transport', 'source', 'log', 'rpc', 'device', 'library', 'editor', 'cli'];
-const CORE = ['transport', 'source', 'log', 'rpc', 'device'];
+const CORE = ['stream', 'elf', 'transport', 'source', 'log', 'rpc', 'device'];
+const LAYERS = [...CORE, 'timeline', 'library', 'editor', 'cli'];
 const INPUT_OUTPUT = '^(node:)?(fs|net|child_process|worker_threads)(/|$)';
 
 /** Lets `files` import only from the named layers; see docs/architecture.md. */
@@ -40,21 +40,24 @@ export default typescript.config(
       ],
     },
   },
-  layer(['src/transport/**'], ['transport']),
+  layer(['src/stream/**'], ['stream']),
+  layer(['src/elf/**'], ['elf']),
+  layer(['src/transport/**'], ['transport', 'elf']),
   layer(['src/source/**'], ['source']),
-  layer(['src/log/**'], ['log', 'source']),
+  layer(['src/log/**'], ['log', 'source', 'stream', 'elf']),
   layer(
     ['src/rpc/**'],
-    ['rpc', 'transport'],
+    ['rpc', 'stream', 'transport'],
     [
       { regex: '/transport/(?!transport$)', message: "Only the transport's interface." },
       { regex: INPUT_OUTPUT, message: 'Protocols do no I/O of their own.' },
     ],
   ),
   layer(['src/device/**'], CORE),
+  layer(['src/timeline/**'], [...CORE, 'timeline']),
   layer(['src/library/**', 'src/*.ts'], [...CORE, 'library']),
   layer(['src/cli/**'], [...CORE, 'library', 'cli']),
-  layer(['src/editor/**'], [...CORE, 'library', 'editor']),
+  layer(['src/editor/**'], [...CORE, 'timeline', 'library', 'editor']),
   layer(
     ['webview/**'],
     [],

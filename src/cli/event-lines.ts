@@ -1,8 +1,7 @@
 import type { DeviceEvent } from '../device/events';
 import { describeLoss, describeUnknown } from '../log/event-text';
-import type { Argument, LogMessage } from '../log/events';
 import { withOnlyColour, withoutControls } from '../log/safe-text';
-import { toJson } from '../rpc/value-json';
+import { describeMessage, messageJson } from './message-lines';
 import { warn } from './program';
 
 /** Turns events into what is printed. */
@@ -56,12 +55,6 @@ function describe(event: DeviceEvent): string | undefined {
   return undefined;
 }
 
-function describeMessage({ time, file, line, level, text }: LogMessage): string {
-  let output = level ? `${level}: ${text}` : text;
-  if (file !== undefined) output = `${file}:${line}: ${output}`;
-  return time === undefined ? output : `[${(time / 1000).toFixed(3)}] ${output}`;
-}
-
 function eventJson(event: DeviceEvent): string | undefined {
   switch (event.kind) {
     case 'message':
@@ -80,26 +73,4 @@ function eventJson(event: DeviceEvent): string | undefined {
     default:
       return undefined;
   }
-}
-
-/** Written out, since `JSON.stringify` of an object takes longer than decoding it did. */
-function messageJson({ text, id, file, line, level, time, args }: LogMessage): string {
-  let json = `{"kind":"message","text":${quoted(text)}`;
-  if (id !== undefined) json += `,"id":${id}`;
-  if (file !== undefined) json += `,"file":${quoted(file)},"line":${line}`;
-  if (level !== undefined) json += `,"level":"${level}"`;
-  if (time !== undefined) json += `,"time":${time}`;
-  let list = '';
-  for (const argument of args) list += list ? `,${argumentJson(argument)}` : argumentJson(argument);
-  return `${json},"args":[${list}]}`;
-}
-
-function argumentJson(argument: Argument): string {
-  if (typeof argument === 'string') return quoted(argument);
-  if (typeof argument === 'number' && Number.isFinite(argument)) return `${argument}`;
-  return JSON.stringify(toJson(argument));
-}
-
-function quoted(text: string): string {
-  return /[^ !#-[\]-~]/.test(text) ? JSON.stringify(text) : `"${text}"`;
 }

@@ -206,7 +206,7 @@ export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
   private attachRemote(transport: Transport): void {
     this.remote.attach({
       bootMs: this.options.bootMs ?? transport.bootMs,
-      passOn: (bytes) => this.log?.push(bytes),
+      passOn: (bytes) => this.log?.push(bytes, this.now()),
       write: (bytes) => {
         this.emit('bytes', bytes, 'out', Date.now());
         return transport.write(bytes);

@@ -35,9 +35,9 @@ export class LogStream {
     this.unsubscribe = options.catalog.onChange(() => this.retryUnknown());
   }
 
-  push(bytes: Uint8Array): void {
+  push(bytes: Uint8Array, at: number): void {
     this.pushes++;
-    this.decoder.push(bytes);
+    this.decoder.push(bytes, at);
     this.deliver();
     this.awaitSilence();
   }

@@ -1,6 +1,6 @@
 import { Device, type DeviceOptions } from '../device/device';
 import type { DeviceState } from '../device/events';
-import { Timeline } from '../device/timeline/timeline';
+import { Timeline } from '../timeline/timeline';
 import type { Member } from '../rpc/model';
 import { settings, type NamedProfile } from './settings';
 

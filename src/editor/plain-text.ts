@@ -1,5 +1,5 @@
 // The editor reads markup in places that look like plain text. These keep a device's words inert.
-import { clip } from '../device/timeline/call-text';
+import { clip } from '../timeline/call-text';
 import { withoutControls } from '../log/safe-text';
 
 const ZERO_WIDTH_SPACE = '\u200b';

@@ -6,7 +6,7 @@ import {
   type ReaderContext,
 } from './format';
 import { LOG_FORMATS } from './formats';
-import { TextLines } from './text-lines';
+import { TextLines } from './lines/text-lines';
 
 export interface DecoderOptions extends ReaderContext {
   /** Default: all of them. */
@@ -33,13 +33,15 @@ export class LogDecoder {
   private held = EMPTY;
 
   constructor(private readonly options: DecoderOptions) {
-    this.text = new TextLines((event) => options.emit(event));
+    this.text = new TextLines(options);
     for (const [rank, format] of (options.formats ?? LOG_FORMATS).entries()) {
       this.byMarker[format.marker] = { format, rank, reader: format.createReader(options) };
     }
   }
 
-  push(chunk: Uint8Array): void {
+  /** `at` is when the bytes came, in milliseconds since 1970, where that is known. */
+  push(chunk: Uint8Array, at?: number): void {
+    this.text.now = at;
     const bytes = this.held.length
       ? Buffer.concat([this.held, chunk])
       : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);

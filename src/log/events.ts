@@ -48,7 +48,7 @@ export interface Loss {
   reason: string;
   /** Received bytes that were neither a frame nor text. */
   bytes?: number;
-  /** Messages known to be missing. */
+  /** Messages known to be missing. With neither count, the size of the gap is unknown. */
   messages?: number;
 }
 

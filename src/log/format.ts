@@ -37,6 +37,8 @@ export interface DecodeOptions {
   target?: Target;
   /** Only for frames that do not show it. Default little. */
   byteOrder?: 'little' | 'big';
+  /** The WHATWG name of the encoding of the device's text. Default: UTF-8, else Latin-1. */
+  textEncoding?: string;
 }
 
 export interface ReaderContext extends DecodeOptions {

@@ -7,7 +7,7 @@ import { cserHash } from '../../src/log/cser/descriptors';
 import { LogDecoder } from '../../src/log/decoder';
 import { loadCatalog } from '../../src/log/harvest/files';
 import { Harvester } from '../../src/log/harvest/harvester';
-import { MAX_LINE_BYTES } from '../../src/log/text-lines';
+import { MAX_LINE_BYTES } from '../../src/log/lines/text-lines';
 import {
   captureOf,
   catalogOf,

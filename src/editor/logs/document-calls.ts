@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Hit, Hits } from '../../device/timeline/hits';
+import type { Hit, Hits } from '../../timeline/hits';
 import type { Catalog } from '../../log/catalog';
 import type { Descriptor } from '../../log/descriptor';
 import { describeCall, LOG_MACROS } from '../../log/harvest/harvester';

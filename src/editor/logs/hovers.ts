@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Hit } from '../../device/timeline/hits';
+import type { Hit } from '../../timeline/hits';
 import { formatId, type Descriptor } from '../../log/descriptor';
 import { LOG_FORMATS } from '../../log/formats';
 import { LOG_MACROS } from '../../log/harvest/harvester';

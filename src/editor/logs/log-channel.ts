@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { linePrefix, plainText, rowLine } from '../../device/timeline/row-text';
-import type { Row } from '../../device/timeline/rows';
-import type { Timeline } from '../../device/timeline/timeline';
+import { linePrefix, plainText, rowLine } from '../../timeline/row-text';
+import type { Row } from '../../timeline/rows';
+import type { Timeline } from '../../timeline/timeline';
 import { BoundedCache } from '../../log/bounded-cache';
 import { oneLine } from '../plain-text';
 import { Throttle } from '../throttle';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { describeRequest, describeResult } from '../../device/timeline/call-text';
+import { describeRequest, describeResult } from '../../timeline/call-text';
 import { checkArguments } from '../../rpc/arguments';
 import type { Member, Value } from '../../rpc/model';
 import { signature } from '../../rpc/signature';

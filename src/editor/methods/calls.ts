@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { CallRecord, DeviceEvent } from '../../device/events';
-import { clip, describeRequest, describeResult } from '../../device/timeline/call-text';
-import { asNumber } from '../../device/timeline/plot';
+import { clip, describeRequest, describeResult } from '../../timeline/call-text';
+import { asNumber } from '../../timeline/plot';
 import { withoutControls } from '../../log/safe-text';
 import type { Value } from '../../rpc/model';
 import type { Board } from '../board';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { findNumbers, sourceKey, type Source } from '../../device/timeline/numbers';
+import { findNumbers, sourceKey, type Source } from '../../timeline/numbers';
 import type { Board } from '../board';
 import { forLabel } from '../plain-text';
 

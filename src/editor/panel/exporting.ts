@@ -1,8 +1,8 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import * as vscode from 'vscode';
-import { csvLines, rowJson } from '../../device/timeline/export';
-import { rowLine } from '../../device/timeline/row-text';
+import { csvLines, rowJson } from '../../timeline/export';
+import { rowLine } from '../../timeline/row-text';
 import { fileError } from '../../file-error';
 import { askWhereToSave, datedName } from '../workspace';
 import type { Shown } from './panel';

@@ -1,5 +1,5 @@
-import { findNumbers, type Source } from '../../device/timeline/numbers';
-import type { Timeline } from '../../device/timeline/timeline';
+import { findNumbers, type Source } from '../../timeline/numbers';
+import type { Timeline } from '../../timeline/timeline';
 import type { LogMessage } from '../../log/events';
 import { runCommand } from '../commands';
 import type { Board } from '../board';

@@ -1,5 +1,5 @@
-import type { Plot } from '../../device/timeline/plot';
-import type { Series } from '../../device/timeline/series';
+import type { Plot } from '../../timeline/plot';
+import type { Series } from '../../timeline/series';
 import { withoutControls } from '../../log/safe-text';
 import type { FromPanel, PlotView } from './messages';
 

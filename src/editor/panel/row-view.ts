@@ -1,7 +1,7 @@
-import { splitColours } from '../../device/timeline/colours';
-import { findNumbers } from '../../device/timeline/numbers';
-import { clockTime, plainText, rowTag, shortPlace } from '../../device/timeline/row-text';
-import type { Row } from '../../device/timeline/rows';
+import { splitColours } from '../../timeline/colours';
+import { findNumbers } from '../../timeline/numbers';
+import { clockTime, plainText, rowTag, shortPlace } from '../../timeline/row-text';
+import type { Row } from '../../timeline/rows';
 import { withoutControls } from '../../log/safe-text';
 import type { RowView, Span, TimeMode } from './messages';
 

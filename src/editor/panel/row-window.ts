@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { FilteredRows, NO_FILTER } from '../../device/timeline/filter';
-import type { Row, RowList } from '../../device/timeline/rows';
-import type { Timeline } from '../../device/timeline/timeline';
+import { FilteredRows, NO_FILTER } from '../../timeline/filter';
+import type { Row, RowList } from '../../timeline/rows';
+import type { Timeline } from '../../timeline/timeline';
 import type { RowsView, Selection, ViewOptions } from './messages';
 import { rowView } from './row-view';
 

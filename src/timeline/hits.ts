@@ -1,4 +1,4 @@
-import type { LogMessage } from '../../log/events';
+import type { LogMessage } from '../log/events';
 
 /** A device could send new formats or lines without end. */
 const MAX_KINDS = 50_000;

@@ -1,4 +1,4 @@
-import { withOnlyColour } from '../../log/safe-text';
+import { withOnlyColour } from '../log/safe-text';
 
 /** One of the terminal's 16 colours, or `#rrggbb`. */
 export type Colour = number | string;

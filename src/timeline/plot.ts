@@ -1,4 +1,4 @@
-import type { Value } from '../../rpc/model';
+import type { Value } from '../rpc/model';
 import { findNumbers, sourceKey, type RowNumber, type Source } from './numbers';
 import type { Row } from './rows';
 import { Series } from './series';

@@ -1,6 +1,6 @@
-import type { Member, Value, ValueType } from '../../rpc/model';
-import { formatValue } from '../../rpc/value-text';
-import type { CallRecord } from '../events';
+import type { Member, Value, ValueType } from '../rpc/model';
+import { formatValue } from '../rpc/value-text';
+import type { CallRecord } from '../device/events';
 
 /** Such as `inc(1)`, `target` or `target = 21.5`. */
 export function describeRequest(

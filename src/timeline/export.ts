@@ -1,5 +1,5 @@
-import { withoutControls } from '../../log/safe-text';
-import { toJson } from '../../rpc/value-json';
+import { withoutControls } from '../log/safe-text';
+import { toJson } from '../rpc/value-json';
 import { plainText } from './row-text';
 import type { Row } from './rows';
 import type { Series } from './series';

@@ -1,4 +1,4 @@
-import { asBuffer } from '../../rpc/scalars';
+import { asBuffer } from '../rpc/scalars';
 import { RowList } from './rows';
 
 export const BYTES_PER_ROW = 16;

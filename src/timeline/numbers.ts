@@ -1,7 +1,7 @@
 // Finds the numbers in a row that can be plotted.
-import type { LogMessage } from '../../log/events';
-import { compileFormat } from '../../log/printf/compile';
-import { formatSlots, parseFormat, spellConversion, type Conversion } from '../../log/printf/parse';
+import type { LogMessage } from '../log/events';
+import { compileFormat } from '../log/printf/compile';
+import { formatSlots, parseFormat, spellConversion, type Conversion } from '../log/printf/parse';
 import { COLOUR_CODE } from './colours';
 import type { Row } from './rows';
 

@@ -1,6 +1,6 @@
 import { Script, createContext } from 'node:vm';
-import { escapeRegExp } from '../../escape-regexp';
-import { LEVELS, type Level } from '../../log/events';
+import { escapeRegExp } from '../escape-regexp';
+import { LEVELS, type Level } from '../log/events';
 import { plainText } from './row-text';
 import { dropOldest, type Row, type RowList } from './rows';
 

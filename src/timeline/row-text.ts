@@ -1,6 +1,6 @@
-import { formatBytes } from '../../log/event-text';
-import { withoutControls } from '../../log/safe-text';
-import { fileName } from '../../source/paths';
+import { formatBytes } from '../log/event-text';
+import { withoutControls } from '../log/safe-text';
+import { fileName } from '../source/paths';
 import { BYTES_PER_ROW } from './byte-rows';
 import type { Row } from './rows';
 

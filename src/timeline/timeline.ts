@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { describeLoss, describeUnknown, formatBytes } from '../../log/event-text';
-import type { PlainText, UnknownMessage } from '../../log/events';
-import { MAX_LINE_BYTES } from '../../log/text-lines';
-import type { Member } from '../../rpc/model';
-import { asBuffer } from '../../rpc/scalars';
-import type { Device } from '../device';
-import type { CallRecord, DeviceEvent } from '../events';
+import { describeLoss, describeUnknown, formatBytes } from '../log/event-text';
+import type { PlainText, UnknownMessage } from '../log/events';
+import { MAX_LINE_BYTES } from '../log/lines/text-lines';
+import type { Member } from '../rpc/model';
+import { asBuffer } from '../rpc/scalars';
+import type { Device } from '../device/device';
+import type { CallRecord, DeviceEvent } from '../device/events';
 import { ByteRows } from './byte-rows';
 import { clip, describeRequest, describeResult } from './call-text';
 import { styleAfter, type Style } from './colours';

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { bytesToText } from '../source/c-literals';
-import type { LogEvent } from './events';
+import { bytesToText } from '../../source/c-literals';
+import type { LogEvent } from '../events';
 
 /** A longer line comes out in pieces. */
 export const MAX_LINE_BYTES = 4096;
@@ -34,7 +34,10 @@ export class TextLines {
   /** The last piece was noise to its end, so its line end may have been a byte of a frame. */
   private inNoise = false;
 
-  constructor(private readonly emit: (event: LogEvent) => void) {}
+  /** When the bytes that are being pushed came, where that is known. */
+  now?: number;
+
+  constructor(private readonly options: { textEncoding?: string; emit(event: LogEvent): void }) {}
 
   push(bytes: Uint8Array, start: number, end: number): void {
     for (let index = start; index < end; index++) {
@@ -127,10 +130,11 @@ export class TextLines {
   private emitText(bytes: string, endsLine: boolean): void {
     const text = bytesToText(bytes);
     this.lineIsOpen = !endsLine;
-    this.emit(endsLine ? { kind: 'text', text } : { kind: 'text', text, open: true });
+    this.options.emit(endsLine ? { kind: 'text', text } : { kind: 'text', text, open: true });
   }
 
   private emitLoss(bytes: number): void {
-    if (bytes > 0) this.emit({ kind: 'loss', bytes, reason: 'neither a valid frame nor text' });
+    if (bytes > 0)
+      this.options.emit({ kind: 'loss', bytes, reason: 'neither a valid frame nor text' });
   }
 }

@@ -1,4 +1,4 @@
-import type { LogMessage } from '../../log/events';
+import type { LogMessage } from '../log/events';
 import type { Style } from './colours';
 
 export interface Row {

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { Device } from '../../src/device/device';
 import type { DeviceEvent } from '../../src/device/events';
-import { splitColours } from '../../src/device/timeline/colours';
-import { csvLines, rowJson } from '../../src/device/timeline/export';
-import { FilteredRows, NO_FILTER, type Filter } from '../../src/device/timeline/filter';
-import { findNumbers } from '../../src/device/timeline/numbers';
-import { rowLine } from '../../src/device/timeline/row-text';
-import { MAX_POINTS, Series } from '../../src/device/timeline/series';
-import { Timeline } from '../../src/device/timeline/timeline';
+import { splitColours } from '../../src/timeline/colours';
+import { csvLines, rowJson } from '../../src/timeline/export';
+import { FilteredRows, NO_FILTER, type Filter } from '../../src/timeline/filter';
+import { findNumbers } from '../../src/timeline/numbers';
+import { rowLine } from '../../src/timeline/row-text';
+import { MAX_POINTS, Series } from '../../src/timeline/series';
+import { Timeline } from '../../src/timeline/timeline';
 import type { Argument, LogMessage } from '../../src/log/events';
 import { compileFormat } from '../../src/log/printf/compile';
 
