@@ -1,35 +1,16 @@
-import type { LogCall } from '../source/log-calls';
 import type { Catalog } from './catalog';
-import type { Descriptor, Target } from './descriptor';
+import type { Describer } from './describer';
+import type { Target } from './descriptor';
 import type { LogEvent, Notice } from './events';
 
 /** One way to send logs. To add one, write its module and add a line to `formats.ts`. */
-export interface LogFormat {
+export interface LogFormat extends Describer {
   readonly id: string;
   /** The first byte of its frames; no two formats share one. */
   readonly marker: number;
-  /** The macros that log. Their first argument is the format string. */
-  readonly macros: readonly string[];
-  describeCall(call: LogCall, file: string): Descriptor[];
-  /** Gives nothing for a pragma that is not its own; then the next format is asked. */
-  describePragma(pragma: Pragma): Descriptor[];
-  describeElf?(elf: Buffer, tooLong?: () => void): Descriptor[];
-  /** For a hover: the bytes that one such message takes on the wire, in words. */
-  wireSize(descriptor: Descriptor): string;
   createReader(context: ReaderContext): FrameReader;
   /** Frames a packet of the protocol that it carries. */
   wrap?(packet: Uint8Array): Uint8Array;
-}
-
-/** One `#pragma message` of the form `FILE:LINE:TEXT` in a build's output. */
-export interface Pragma {
-  file: string;
-  line: number;
-  /** What TEXT may have been, likeliest first, each a byte a character. */
-  readings: string[];
-  targets?: Target[];
-  /** The calls that the source has at that place. */
-  calls?: LogCall[];
 }
 
 export interface DecodeOptions {

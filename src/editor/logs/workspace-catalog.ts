@@ -4,7 +4,7 @@ import * as vscode from 'vscode';
 import { Catalog } from '../../log/catalog';
 import { CatalogStore } from '../../log/catalog-store';
 import type { Descriptor } from '../../log/descriptor';
-import type { Pragma } from '../../log/format';
+import type { Pragma } from '../../log/describer';
 import { readMessagesFile, readSourceFile } from '../../log/harvest/files';
 import { Harvester } from '../../log/harvest/harvester';
 import { C_FILE, C_GLOB } from '../../source/extensions';

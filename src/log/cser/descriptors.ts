@@ -2,7 +2,7 @@ import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
 import { fileName } from '../../source/paths';
 import type { Descriptor } from '../descriptor';
-import type { Pragma } from '../format';
+import type { Pragma } from '../describer';
 import { expansions, joinLiterals, reconcile } from '../harvest/format-text';
 import { spellTypes } from './argument-types';
 

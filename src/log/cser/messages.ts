@@ -44,7 +44,7 @@ export interface Template extends Wording {
 const MAX_CACHED_TEXTS = 4096;
 
 /** Puts packets into words, and learns the target's sizes from them on the way. */
-export class Messages {
+export class CserMessages {
   private byId = new Map<number, Template>();
   private byText = new BoundedCache<Template>(MAX_CACHED_TEXTS);
   private revision = -1;
@@ -52,6 +52,12 @@ export class Messages {
   private readonly seen = { int: 0, long: 0 };
 
   constructor(private readonly context: ReaderContext) {}
+
+  /** The device may now run another build. */
+  restarted(): void {
+    Object.assign(this.seen, { int: 0, long: 0 });
+    this.forget();
+  }
 
   forId(id: number): Template | undefined {
     const { catalog } = this.context;

@@ -3,7 +3,7 @@ import { bytesToText } from '../../source/c-literals';
 import type { LogMessage, UnknownMessage } from '../events';
 import { INCOMPLETE, NOT_A_FRAME, type FrameReader, type ReaderContext } from '../format';
 import { inputOf, isTextByte, type Input } from './fields';
-import { Messages, type Template } from './messages';
+import { CserMessages, type Template } from './messages';
 
 export const MARKER = 0xaa;
 const CHANNEL = 0x0a;
@@ -44,7 +44,7 @@ type Finding = Packet | undefined | typeof INCOMPLETE;
 const WORD_LIKE = /^[\s[(<*=#>-]*(?:[A-Za-z][a-z ]*|[A-Z ]*)$/;
 
 export class CserReader implements FrameReader {
-  private readonly messages: Messages;
+  private readonly messages: CserMessages;
   /** The last one that was seen comes first. */
   private framings = FRAMINGS;
   private little: boolean;
@@ -53,7 +53,7 @@ export class CserReader implements FrameReader {
   private input: Input = inputOf(Buffer.alloc(0));
 
   constructor(private readonly context: ReaderContext) {
-    this.messages = new Messages(context);
+    this.messages = new CserMessages(context);
     this.little = context.byteOrder !== 'big';
   }
 

@@ -1,6 +1,6 @@
 import { utf16Kind } from '../../source/text-file';
 import type { Target } from '../descriptor';
-import type { Pragma } from '../format';
+import type { Pragma } from '../describer';
 import { joinLiterals, skeleton } from './format-text';
 
 /* Reads `#pragma message` texts out of a build's output. All strings are bytes, one a character. */

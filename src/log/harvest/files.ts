@@ -9,7 +9,7 @@ import { listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
 import { Catalog } from '../catalog';
 import { looksLikeCatalog, parseCatalog } from '../catalog-file';
 import type { Descriptor } from '../descriptor';
-import type { Pragma } from '../format';
+import type { Pragma } from '../describer';
 import { LOG_FORMATS } from '../formats';
 import { buildLogBytes, MAX_DESCRIPTOR_BYTES } from './build-log';
 import { Harvester, LOG_MACROS, readPragmas } from './harvester';

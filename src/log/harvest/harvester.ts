@@ -4,7 +4,7 @@ import { fileName, tailLength } from '../../source/paths';
 import type { TextFile } from '../../source/text-file';
 import type { Catalog } from '../catalog';
 import type { Descriptor } from '../descriptor';
-import type { Pragma } from '../format';
+import type { Pragma } from '../describer';
 import { LOG_FORMATS } from '../formats';
 import { findPragmas, findTargets } from './build-log';
 

@@ -3,7 +3,7 @@ import type { LogCall } from '../../source/log-calls';
 import type { Descriptor } from '../descriptor';
 import { elfSections } from '../elf';
 import { LEVELS, type Level } from '../events';
-import type { Pragma } from '../format';
+import type { Pragma } from '../describer';
 import { MAX_DESCRIPTOR_BYTES } from '../harvest/build-log';
 import { expansions, joinLiterals, reconcile } from '../harvest/format-text';
 

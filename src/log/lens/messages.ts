@@ -24,7 +24,7 @@ interface Site extends SplitMessage, Pick<Descriptor, 'text' | 'file' | 'line' |
 const sharedKinds = new BoundedCache<Site['kinds']>(4096);
 
 /** Puts log packets into words. */
-export class Messages {
+export class LensMessages {
   private readonly packet = Buffer.alloc(BUFFER_BYTES);
   private readonly arguments = new ArgumentReader(this.packet);
   /** By a mix of id and line, from which the line gives back the id. */

@@ -1,6 +1,6 @@
 import { INCOMPLETE, NOT_A_FRAME, type FrameReader, type ReaderContext } from '../format';
 import * as wire from './frames';
-import { Messages } from './messages';
+import { LensMessages } from './messages';
 
 const { CRC_TABLE, END, ESCAPE, ESCAPE_FLIP, HEAD_BYTES, KIND, START } = wire;
 const OVERHEAD = HEAD_BYTES + wire.CRC_BYTES;
@@ -14,7 +14,7 @@ const STARTED = 0x80;
 const PRESENT = 0x82;
 
 export class LensReader implements FrameReader {
-  private readonly messages: Messages;
+  private readonly messages: LensMessages;
   /** The frame that was measured last, without its markers and escapes. */
   private readonly body = new Uint8Array(MAX_BODY_BYTES);
   private payloadEnd = 0;
@@ -23,7 +23,7 @@ export class LensReader implements FrameReader {
   private partial?: { kind: number; pieces: Uint8Array[]; bytes: number; wireSize: number };
 
   constructor(private readonly context: ReaderContext) {
-    this.messages = new Messages(context);
+    this.messages = new LensMessages(context);
   }
 
   measure(bytes: Buffer, start: number): number {
