@@ -1,7 +1,7 @@
+import { ElfFile } from '../../elf/elf-file';
 import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
 import type { Descriptor } from '../descriptor';
-import { elfSections } from '../elf';
 import { LEVELS, type Level } from '../events';
 import type { Pragma } from '../describer';
 import { MAX_DESCRIPTOR_BYTES } from '../harvest/build-log';
@@ -53,7 +53,7 @@ export function describePragma({ file, line, readings, calls = [] }: Pragma): De
 }
 
 export function describeElf(elf: Buffer, tooLong?: () => void): Descriptor[] {
-  const sections = elfSections(elf, '.lens');
+  const sections = new ElfFile(elf).contents('.lens');
   if (sections.reduce((sum, { length }) => sum + length, 0) > MAX_SECTION_BYTES) {
     throw new Error(`its descriptors are over the limit of ${MAX_SECTION_BYTES / 2 ** 20} MB`);
   }

@@ -1,4 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
+import { ElfFile, isElf } from '../../elf/elf-file';
 import { ConnectionError, unreadableFile } from '../errors';
 
 const FLASH_BYTES = 32 * 1024;
@@ -11,9 +12,7 @@ const RAM_START = 0x800000;
 const EEPROM_START = 0x810000;
 const FUSES_START = 0x820000;
 
-const ELF_MACHINE_AVR = 83;
 const ELF_ARCHITECTURE_AVR5 = 5;
-const ELF_SEGMENT_LOAD = 1;
 
 const HEX_DATA = 0;
 const HEX_END = 1;
@@ -45,8 +44,8 @@ export async function loadImage(path: string): Promise<Image & { elf?: Buffer }>
   }
   const content = await readFile(path).catch(unreadable);
   try {
-    if (content.toString('latin1', 0, 4) !== '\x7fELF') return program(hexBlocks(content));
-    return { ...program(elfBlocks(content)), elf: content };
+    if (!isElf(content)) return program(hexBlocks(content));
+    return { ...program(elfBlocks(new ElfFile(content))), elf: content };
   } catch (cause) {
     throw refuse(cause instanceof RangeError ? 'the file is cut short' : (cause as Error).message);
   }
@@ -71,25 +70,11 @@ function program(blocks: Iterable<Block>): Image {
   return { flash, eeprom };
 }
 
-function* elfBlocks(elf: Buffer): Generator<Block> {
-  if (
-    elf.readUInt16LE(18) !== ELF_MACHINE_AVR ||
-    (elf.readUInt8(36) & 0x7f) !== ELF_ARCHITECTURE_AVR5
-  ) {
+function elfBlocks(elf: ElfFile): Block[] {
+  if (elf.machine !== 'avr' || (elf.flags & 0x7f) !== ELF_ARCHITECTURE_AVR5) {
     throw new Error('it was built for another processor. Build it with -mmcu=atmega328p');
   }
-  // The table of sections comes last, and leads to the log descriptors.
-  if (elf.readUInt32LE(32) + elf.readUInt16LE(46) * elf.readUInt16LE(48) > elf.length) {
-    throw new RangeError();
-  }
-  for (let index = 0; index < elf.readUInt16LE(44); index++) {
-    const header = elf.readUInt32LE(28) + index * elf.readUInt16LE(42);
-    const start = elf.readUInt32LE(header + 4);
-    const size = elf.readUInt32LE(header + 16);
-    if (elf.readUInt32LE(header) !== ELF_SEGMENT_LOAD || size === 0) continue;
-    if (start + size > elf.length) throw new RangeError();
-    yield { address: elf.readUInt32LE(header + 12), bytes: elf.subarray(start, start + size) };
-  }
+  return elf.segments().map(({ loadAddress, bytes }) => ({ address: loadAddress, bytes }));
 }
 
 function* hexBlocks(content: Buffer): Generator<Block> {
