@@ -1,4 +1,4 @@
-import { Alarm } from './alarm';
+import { SilenceTimer } from '../stream/silence-timer';
 import { CallError } from './errors';
 import type { Link } from './protocol';
 
@@ -28,8 +28,9 @@ export class Exchange {
     readonly subject: string,
     readonly timeoutMs: number,
     readonly progress: (text: string) => void = () => {},
-    /** Shared with the line's other exchanges; it must call `wake`. */
-    private readonly alarm: Alarm = new Alarm(() => this.wake?.()),
+    /** These two are shared with the line's other exchanges. */
+    private readonly silence = new SilenceTimer(),
+    private readonly wakeAll = (): void => this.wake?.(),
   ) {
     this.deadline = this.allowedUntil = performance.now() + timeoutMs;
   }
@@ -203,7 +204,7 @@ export class Exchange {
       this.failure ??= new CallError('timeout', text);
     }
     if (this.failure) return Promise.reject(this.failure);
-    this.alarm.ringBy(Math.min(until, this.deadline), now);
+    this.silence.within(Math.min(until, this.deadline) - now, this.wakeAll);
     return new Promise((resolve) => (this.wake = resolve));
   }
 

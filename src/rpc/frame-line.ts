@@ -1,43 +1,61 @@
+import { SilenceTimer } from '../stream/silence-timer';
+import { Splitter } from '../stream/splitter';
 import { CallError } from './errors';
 import type { Exchange } from './exchange';
-import { FrameReader, type Framing } from './frame-reader';
+import { holdsFrame, type Framing } from './framing';
 import type { Link } from './protocol';
+
+/** After this silence, a whole frame behind an unfinished one shows that one to be false. */
+const OVERTAKE_MS = 100;
+/** After this silence an unfinished frame is given up. */
+const GIVE_UP_MS = 2000;
 
 /** Requests and their replies, on a line where the device may also send frames unasked. */
 export class FrameLine<Frame> {
   /** How many bytes have come that were no frame. */
   strayCount = 0;
-  private readonly reader: FrameReader<Frame>;
+  private readonly splitter: Splitter;
+  private readonly silence = new SilenceTimer();
   private awaited?: { exchange: Exchange; earnedCount: number; take(frame: Frame): boolean };
 
   constructor(
     link: Pick<Link, 'passOn'>,
-    createFraming: () => Framing<Frame>,
+    private readonly createFraming: () => Framing<Frame>,
     unasked: (frame: Frame) => void,
   ) {
-    this.reader = new FrameReader(createFraming, {
-      frame: (frame) => {
+    const framing = createFraming();
+    this.splitter = new Splitter([framing], {
+      frame: (bytes, start, end) => {
+        const frame = framing.read(bytes.subarray(start, end));
         if (!this.awaited?.take(frame)) unasked(frame);
       },
-      stray: (bytes) => {
-        this.strayCount += bytes.length;
-        link.passOn(bytes);
+      rest: (bytes, start, end) => {
+        this.strayCount += end - start;
+        link.passOn(bytes.subarray(start, end));
       },
     });
   }
 
   receive(bytes: Uint8Array): void {
-    this.reader.push(bytes);
+    const { splitter, silence } = this;
+    splitter.push(bytes);
+    const heldCount = splitter.held.length;
+    if (heldCount === 0) return silence.stop();
+    silence.after(OVERTAKE_MS, () => {
+      if (holdsFrame(this.createFraming(), splitter.held)) this.flush();
+      else silence.after(GIVE_UP_MS - OVERTAKE_MS, () => this.flush());
+    });
     const { awaited } = this;
-    const { heldCount } = this.reader;
     // Only the longest frame earns time, or steady chatter would put off the timeout.
     if (!awaited || heldCount <= awaited.earnedCount) return;
     awaited.exchange.earn(heldCount - awaited.earnedCount);
     awaited.earnedCount = heldCount;
   }
 
+  /** Gives up waiting for the rest of a frame. */
   flush(): void {
-    this.reader.flush();
+    this.silence.stop();
+    this.splitter.release('nothing');
   }
 
   /** Sends, and gives the first frame that `isReply` accepts. */

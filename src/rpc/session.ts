@@ -1,4 +1,4 @@
-import { Alarm } from './alarm';
+import { SilenceTimer } from '../stream/silence-timer';
 import { CallError } from './errors';
 import { Exchange } from './exchange';
 import type { Client, Link } from './protocol';
@@ -24,7 +24,8 @@ export class Session {
   private client?: Client;
   private readonly waiting: Request[] = [];
   private readonly running = new Set<Request>();
-  private readonly alarm = new Alarm(() => this.running.forEach((request) => request.wake()));
+  private readonly silence = new SilenceTimer();
+  private readonly wakeAll = (): void => this.running.forEach((request) => request.wake());
   private reader?: Exchange;
   private rawTurn = false;
   private outOfStep = false;
@@ -90,7 +91,7 @@ export class Session {
     this.closedBy = cause;
     for (const request of [...this.waiting, ...this.running]) request.abort(cause);
     this.use(undefined);
-    this.alarm.stop();
+    this.silence.stop();
   }
 
   private enqueue<T>(
@@ -109,7 +110,8 @@ export class Session {
       const request: Request = {
         exclusive,
         begin: () => {
-          const turn = new Exchange(this.link, subject, timeoutMs, onProgress, this.alarm);
+          const { link, silence, wakeAll } = this;
+          const turn = new Exchange(link, subject, timeoutMs, onProgress, silence, wakeAll);
           exchange = this.reader = turn;
           void task(turn)
             .then(resolve, reject)

@@ -1,4 +1,5 @@
-import type { Cut, Framing } from '../frame-reader';
+import { INCOMPLETE, NOT_A_FRAME, type Ahead } from '../../stream/splitter';
+import type { Framing } from '../framing';
 
 export const MAX_PAYLOAD_BYTES = 0xffff;
 export const ID_REQUEST = Buffer.from('|||\0\0i');
@@ -46,33 +47,38 @@ export function encodePacket(payload: Uint8Array): Buffer {
 
 /** The packets that a device sends. One for each stream. */
 export class PacketFraming implements Framing<Packet> {
-  readonly marker = MARKER;
+  readonly startByte = MARKER;
   private credit = MAX_CREDIT;
   private creditedTo = 0;
 
-  cut(bytes: Buffer, position: number): Cut<Packet> {
-    if ((bytes[1] ?? MARKER) !== MARKER || (bytes[2] ?? MARKER) !== MARKER) return 'none';
-    if (bytes.length < HEADER_BYTES) return 'incomplete';
-    const type = TYPES[String.fromCharCode(bytes[5] as number)];
-    if (!type) return 'none';
+  measure(stream: Buffer, start: number, _ahead: Ahead, position: number): number {
+    const bytes = stream.subarray(start);
+    if ((bytes[1] ?? MARKER) !== MARKER || (bytes[2] ?? MARKER) !== MARKER) return NOT_A_FRAME;
+    if (bytes.length < HEADER_BYTES) return INCOMPLETE;
+    const type = typeOf(bytes);
+    if (!type) return NOT_A_FRAME;
     if (type === 'ack' || type === 'refusal') {
       // These have no CRC, and `|||` is common in text, but a zero id is not.
-      if (bytes.readUInt16BE(3) !== 0) return 'none';
-      return { frame: { type, payload: Buffer.of() }, length: HEADER_BYTES };
+      return bytes.readUInt16BE(3) === 0 ? HEADER_BYTES : NOT_A_FRAME;
     }
-    if (bytes.length < HEADER_BYTES + 2) return 'incomplete';
+    if (bytes.length < HEADER_BYTES + 2) return INCOMPLETE;
     const size = bytes.readUInt16BE(HEADER_BYTES);
     const earned = CHECKED_PER_BYTE * (position - this.creditedTo);
     this.credit = Math.min(MAX_CREDIT, this.credit + earned);
     this.creditedTo = position;
-    if (size > this.credit) return 'none';
+    if (size > this.credit) return NOT_A_FRAME;
     const end = HEADER_BYTES + 2 + size;
-    if (bytes.length < end + 2) return 'incomplete';
-    const payload = bytes.subarray(HEADER_BYTES + 2, end);
-    if (crc16(payload) === bytes.readUInt16BE(end)) {
-      return { frame: { type, payload }, length: end + 2 };
-    }
+    if (bytes.length < end + 2) return INCOMPLETE;
+    if (crc16(bytes.subarray(HEADER_BYTES + 2, end)) === bytes.readUInt16BE(end)) return end + 2;
     this.credit -= size;
-    return 'none';
+    return NOT_A_FRAME;
   }
+
+  read(bytes: Buffer): Packet {
+    return { type: typeOf(bytes) as Packet['type'], payload: bytes.subarray(HEADER_BYTES + 2, -2) };
+  }
+}
+
+function typeOf(packet: Buffer): Packet['type'] | undefined {
+  return TYPES[String.fromCharCode(packet[HEADER_BYTES - 1] as number)];
 }

@@ -1,7 +1,7 @@
 import { dialectOf, LIST_PROBE, readProbeReply } from '../babbler/wire';
 import { PacketFraming } from '../base-node-rpc/packets';
 import { descriptorSpans } from '../cerebrum/descriptor';
-import { holdsFrame } from '../frame-reader';
+import { holdsFrame } from '../framing';
 import { asBuffer } from '../scalars';
 import { FRAMING } from '../serialtalk/frames';
 import { formatOf } from '../serialtalk/payload';

@@ -1,5 +1,6 @@
+import { INCOMPLETE, NOT_A_FRAME } from '../../stream/splitter';
 import { CallError } from '../errors';
-import type { Framing } from '../frame-reader';
+import type { Framing } from '../framing';
 
 /** What one length byte leaves for the name and the payload together. */
 const MAX_CONTENT_BYTES = 254;
@@ -13,18 +14,21 @@ export interface Frame {
 
 /** `<` and `>` occur inside frames and in text, so the lengths and the name must fit too. */
 export const FRAMING: Framing<Frame> = {
-  marker: OPEN,
-  cut(bytes) {
+  startByte: OPEN,
+  measure(stream, start) {
+    const bytes = stream.subarray(start);
     const [length, nameLength] = [bytes[1], bytes[2]];
-    if (length === undefined || nameLength === undefined) return 'incomplete';
-    if (nameLength === 0 || nameLength >= length) return 'none';
+    if (length === undefined || nameLength === undefined) return INCOMPLETE;
+    if (nameLength === 0 || nameLength >= length) return NOT_A_FRAME;
     const name = bytes.toString('latin1', 3, 3 + nameLength);
-    if (name && !isName(name)) return 'none';
-    if (bytes.length < length + 3) return 'incomplete';
-    if (bytes[length + 2] !== CLOSE) return 'none';
-    if (endsWithFrame(bytes.subarray(0, length + 3))) return 'none';
-    const payload = bytes.subarray(3 + nameLength, length + 2);
-    return { frame: { name, payload }, length: length + 3 };
+    if (name && !isName(name)) return NOT_A_FRAME;
+    if (bytes.length < length + 3) return INCOMPLETE;
+    if (bytes[length + 2] !== CLOSE) return NOT_A_FRAME;
+    return endsWithFrame(bytes.subarray(0, length + 3)) ? NOT_A_FRAME : length + 3;
+  },
+  read(bytes) {
+    const payloadAt = 3 + (bytes[2] as number);
+    return { name: bytes.toString('latin1', 3, payloadAt), payload: bytes.subarray(payloadAt, -1) };
   },
 };
 

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { crc16, encodePacket, PacketFraming } from '../../src/rpc/base-node-rpc/packets';
-import { FrameReader, type Framing } from '../../src/rpc/frame-reader';
+import { FrameLine } from '../../src/rpc/frame-line';
+import type { Framing } from '../../src/rpc/framing';
 import { encodeFrame, FRAMING } from '../../src/rpc/serialtalk/frames';
 
 type Kind = {
@@ -26,18 +27,20 @@ const FRAMES: Kind = {
 
 function start({ create }: Kind) {
   const seen = { frames: [] as string[], stray: '' };
-  const reader = new FrameReader(create, {
-    frame: ({ payload }) => void seen.frames.push(payload.toString('hex')),
-    stray: (bytes) => void (seen.stray += Buffer.from(bytes).toString('hex')),
-  });
+  const reader = new FrameLine(
+    { passOn: (bytes) => void (seen.stray += Buffer.from(bytes).toString('hex')) },
+    create,
+    ({ payload }) => void seen.frames.push(payload.toString('hex')),
+  );
   return { reader, seen };
 }
 
 function read(kind: Kind, stream: Buffer, sizes = [Infinity]) {
   const { reader, seen } = start(kind);
   for (let at = 0, turn = 0; at < stream.length; turn++) {
-    reader.push(stream.subarray(at, (at += sizes[turn % sizes.length]!)));
-    if (reader.heldCount > 0xffff + 10) throw new Error('it holds more than one frame');
+    reader.receive(stream.subarray(at, (at += sizes[turn % sizes.length]!)));
+    if (reader['splitter'].held.length > 0xffff + 10)
+      throw new Error('it holds more than one frame');
   }
   reader.flush();
   return seen;
@@ -96,9 +99,9 @@ describe.each([PACKETS, FRAMES])('$name', (kind) => {
     onTestFinished(() => void vi.useRealTimers());
     const { reader, seen } = start(kind);
     const frame = kind.encode(Buffer.of(1));
-    reader.push(frame.subarray(0, 5));
+    reader.receive(frame.subarray(0, 5));
     await vi.advanceTimersByTimeAsync(1500);
-    reader.push(Buffer.concat([frame.subarray(5), frame.subarray(0, 1)]));
+    reader.receive(Buffer.concat([frame.subarray(5), frame.subarray(0, 1)]));
     await vi.advanceTimersByTimeAsync(2100);
     expect([seen, vi.getTimerCount()]).toEqual([
       { frames: ['01'], stray: frame.toString('hex', 0, 1) },
@@ -115,13 +118,13 @@ test('the bytes checked for false packet headers are a bounded multiple of the s
   let checked = 0;
   for (let at = 0; at < stream.length; at += 8) {
     // Only a candidate that is about to be checked is cut out of the stream.
-    const bytes = Object.assign(stream.subarray(at), {
+    const candidate = Object.assign(stream.subarray(at), {
       subarray: (from: number, to: number) => (
         (checked += to - from),
         stream.subarray(at + from, at + to)
       ),
     });
-    framing.cut(bytes, at);
+    framing.measure(Object.assign(Buffer.of(), { subarray: () => candidate }), 0, 'more', at);
   }
   expect(checked).toBeGreaterThan(0);
   expect(checked).toBeLessThan(20 * stream.length);
