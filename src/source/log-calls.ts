@@ -1,26 +1,22 @@
 import { literalBytes } from './c-literals';
-import { readBracketed, tokenize, type Token } from './c-tokens';
-import { DeclaredTypes } from './declared-types';
+import { CFile } from './c/file';
+import { placeOf, readBracketed, spell, type Place, type Token } from './c/tokens';
 import type { TextFile } from './text-file';
 
 /** A literal's bytes, one a character, or a macro that only the compiler can expand. */
 export type FormatPart = string | { macro: string };
 
-export interface LogCall {
+/** Its place is from the macro's name to the closing bracket; through a wrapper, the wrapper's. */
+export interface LogCall extends Place {
   macro: string;
   /** Empty where the call has no arguments. */
   format: FormatPart[];
-  /** The arguments after the format. */
+  /** The arguments after the format, with the macros in them expanded. */
   args: Token[][];
-  /** For each of `args`, its type as declared, where it is a literal string, a variable or a part of one. */
+  /** For each of `args`, where it is sure: `uint8_t`, `char[8]`, `[]` for another array, `*`. */
   types: (string | undefined)[];
-  /** It stands in a macro's definition, so a compiler gives it the line of each use. */
+  /** It stands in a macro that this file does not use. A compiler gives it the line of each use. */
   inMacro: boolean;
-  /** Offsets in the text, from the macro's name to just past the closing bracket. */
-  start: number;
-  end: number;
-  line: number;
-  endLine: number;
 }
 
 /** `headers` give types and macros. Their own calls are left out. */
@@ -29,70 +25,48 @@ export function findLogCalls(
   macros: readonly string[],
   headers: readonly TextFile[] = [],
 ): LogCall[] {
-  if (!mayLog(file, macros)) return [];
-  const context = { declared: new DeclaredTypes(), stringMacros: new Map() };
-  for (const header of headers) readCalls(header, [], context);
-  return readCalls(file, macros, context);
+  if (!mayLog(file, macros, headers)) return [];
+  const source = new CFile(file, macros, headers);
+  const bytesOf = ({ kind, text }: Token): FormatPart =>
+    kind === 'string' ? literalBytes(text, file.encoding) : { macro: text };
+  const typeOf = (argument: Token[], index: number): string | undefined => {
+    const parts = argument.map(bytesOf);
+    if (parts.every((it) => typeof it === 'string')) return `char[${parts.join('').length + 1}]`;
+    const [name] = argument.filter(({ kind }) => kind === 'name');
+    if (source.macros.definitions(name?.text ?? '').length) return undefined;
+    return source.outline.typeOf(argument, index);
+  };
+  const callsIn = (tokens: Token[], inMacro: boolean): LogCall[] =>
+    tokens.flatMap((name, index) => {
+      const isCall = tokens[index + 1]?.text === '(' && macros.includes(name.text);
+      const list = isCall && readBracketed(tokens, index + 1);
+      if (!list) return [];
+      const [format = [], ...args] = list.items;
+      const place = placeOf([name, tokens[list.close] as Token]);
+      // With an #if among the arguments, their order is not known.
+      const isSure = !inMacro && !/^\s*#/m.test(file.text.slice(place.start, place.end));
+      const types = args.map((it) => (isSure ? typeOf(it, index) : undefined));
+      return [{ macro: name.text, format: format.map(bytesOf), args, types, inMacro, ...place }];
+    });
+
+  const unused = source.macros.all
+    .slice(source.firstOwnMacro)
+    .filter(({ used, body }) => !used && body.some(({ text }) => macros.includes(text)));
+  const calls = [
+    ...callsIn(source.tokens, false),
+    ...unused.flatMap(({ body }) => callsIn(source.macros.expand(body), true)),
+  ];
+  // A macro may repeat an argument that is a call.
+  const key = (it: LogCall): string =>
+    JSON.stringify([it.start, it.macro, it.format, it.args.map(spell)]);
+  return [...new Map(calls.map((it) => [key(it), it])).values()].sort((a, b) => a.start - b.start);
 }
 
-export function mayLog({ text }: TextFile, macros: readonly string[]): boolean {
-  return macros.some((macro) => text.includes(macro));
-}
-
-/** By name: the bytes, or nothing for a macro that is no plain string or is defined twice. */
-type StringMacros = Map<string, string | undefined>;
-
-/** Adds what the file declares and defines to the context. */
-function readCalls(
+/** Far cheaper than `findLogCalls`. A header that names a log macro may define a wrapper. */
+export function mayLog(
   file: TextFile,
   macros: readonly string[],
-  { declared, stringMacros }: { declared: DeclaredTypes; stringMacros: StringMacros },
-): LogCall[] {
-  const tokens = tokenize(file.text);
-  declared.startFile(tokens);
-  const defined = new Set<string>();
-  const bytesOf = ({ kind, text }: Token): string | undefined =>
-    kind === 'string' ? literalBytes(text, file.encoding) : stringMacros.get(text);
-  const typeOf = (argument: Token[]): string | undefined => {
-    const [first, ...more] = argument;
-    if (!first || first.directive) return undefined;
-    const bytes = more.length ? undefined : bytesOf(first);
-    return bytes === undefined ? declared.typeOf(argument) : `char[${bytes.length + 1}]`;
-  };
-
-  const calls: LogCall[] = [];
-  tokens.forEach((token, index) => {
-    declared.visit(index);
-    if (token.directive && tokens[index - 1]?.text === 'define') {
-      const body = directiveRest(tokens, index).map(bytesOf);
-      // A header's definition is only a default for the file that has its own.
-      const sure = !defined.has(token.text) && !body.includes(undefined);
-      defined.add(token.text);
-      stringMacros.set(token.text, sure ? body.join('') : undefined);
-      return;
-    }
-    if (tokens[index + 1]?.text !== '(' || !macros.includes(token.text)) return;
-    const list = readBracketed(tokens, index + 1);
-    const last = list && tokens[list.close];
-    if (!list || !last) return;
-    const [format = [], ...args] = list.items;
-    calls.push({
-      macro: token.text,
-      format: format.map((part) => bytesOf(part) ?? { macro: part.text }),
-      args,
-      types: args.map(typeOf),
-      inMacro: token.directive > 0,
-      start: token.offset,
-      end: last.offset + 1,
-      line: token.line,
-      endLine: last.line,
-    });
-  });
-  return calls;
-}
-
-function directiveRest(tokens: readonly Token[], index: number): Token[] {
-  let end = index + 1;
-  while (tokens[end] && tokens[end]?.directive === tokens[index]?.directive) end++;
-  return tokens.slice(index + 1, end);
+  headers: readonly TextFile[] = [],
+): boolean {
+  return [file, ...headers].some(({ text }) => macros.some((macro) => text.includes(macro)));
 }

@@ -1,5 +1,6 @@
 import { fileName } from './paths';
-import { tokenize } from './c-tokens';
+import { CFile } from './c/file';
+import { spell } from './c/tokens';
 
 /** What a project file says about the board's port. */
 export interface PortHint {
@@ -91,19 +92,10 @@ async function inSketchYaml(text: string): Promise<Found[]> {
 /** `Serial.begin(9600)`, also by way of a constant that the same file defines. */
 function inSketch(text: string): Found[] {
   if (!text.includes('Serial')) return [];
-  const words = tokenize(text).map((token) => token.text);
-  const valueOf = (name: string): string | undefined => {
-    const at = words.findIndex(
-      (word, index) => word === name && (words[index - 1] === 'define' || words[index + 1] === '='),
-    );
-    return at < 0 ? undefined : words[words[at + 1] === '=' ? at + 2 : at + 1];
-  };
-  return words.flatMap((word, index) => {
-    if (word !== 'Serial' || words.slice(index + 1, index + 4).join('') !== '.begin(') return [];
-    const [argument = '', next] = words.slice(index + 4, index + 6);
-    if (next !== ')' && next !== ',') return [];
-    const number = /^\d/.test(argument) ? argument : valueOf(argument);
-    return [{ baudRate: rate(number?.replace(/'|[ul]+$/gi, '')) }];
+  const source = new CFile({ text, encoding: 'utf8' });
+  return source.find('begin').flatMap((index) => {
+    if (spell(source.tokens.slice(index - 2, index)) !== 'Serial.') return [];
+    return [{ baudRate: rate(source.integer(source.callAt(index)?.args[0])) }];
   });
 }
 

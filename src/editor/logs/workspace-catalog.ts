@@ -8,7 +8,7 @@ import type { Pragma } from '../../log/describer';
 import { readMessagesFile, readSourceFile } from '../../log/harvest/files';
 import { Harvester } from '../../log/harvest/harvester';
 import { C_FILE, C_GLOB } from '../../source/extensions';
-import { listFiles, MAX_FOLDERS } from '../../source/source-files';
+import { listFiles } from '../../source/source-files';
 import { forMessage } from '../plain-text';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
@@ -106,8 +106,13 @@ export class WorkspaceCatalog {
   }
 
   private async readFolder(folder: string): Promise<void> {
-    const listing = await listFiles(folder, C_FILE).catch(() => ({ files: [], complete: true }));
-    if (!listing.complete) this.log.warn(`Read only the first ${MAX_FOLDERS} folders of ${folder}`);
+    const listing = await listFiles(folder, C_FILE).catch(() => ({
+      files: [],
+      complete: true,
+      folders: 0,
+    }));
+    if (!listing.complete)
+      this.log.warn(`Read only the first ${listing.folders} folders of ${folder}`);
     const found: Descriptor[][] = [];
     // The catalogue prefers what came last, which should be the project's own, shallow files.
     for (const file of listing.files.reverse())

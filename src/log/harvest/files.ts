@@ -5,7 +5,7 @@ import { fileError } from '../../file-error';
 import { C_FILE } from '../../source/extensions';
 import { readHeaders } from '../../source/headers';
 import { mayLog } from '../../source/log-calls';
-import { listFiles, MAX_FOLDERS, readSource } from '../../source/source-files';
+import { listFiles, readSource } from '../../source/source-files';
 import { Catalog } from '../catalog';
 import { looksLikeCatalog, parseCatalog } from '../catalog-file';
 import type { Descriptor } from '../descriptor';
@@ -42,10 +42,10 @@ export async function readSourceFolder(
   harvester: Harvester,
   warn?: (text: string) => void,
 ): Promise<Descriptor[]> {
-  const { files, complete } = await listFiles(folder, C_FILE).catch((error) => {
+  const { files, complete, folders } = await listFiles(folder, C_FILE).catch((error) => {
     throw fileError('read the folder', folder, error);
   });
-  if (!complete) warn?.(`read the source in only the first ${MAX_FOLDERS} folders of ${folder}`);
+  if (!complete) warn?.(`read the source in only the first ${folders} folders of ${folder}`);
   const found: Descriptor[][] = [];
   // The catalogue prefers what came last, which should be the project's own, shallow files.
   for (const file of files.reverse()) {

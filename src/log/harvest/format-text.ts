@@ -1,5 +1,5 @@
 import { literalBytes } from '../../source/c-literals';
-import { tokenize } from '../../source/c-tokens';
+import { tokenize } from '../../source/c/tokens';
 import type { FormatPart } from '../../source/log-calls';
 
 /* Works out a format's exact bytes from the source and from what a compiler said of it. */

@@ -1,10 +1,10 @@
-import type { Token } from '../c-tokens';
-import { bracedFields, handlerName } from './c-arguments';
-import { placeOf, spell, type CSource } from './c-source';
-import type { Place, Reference, Registration, Scanner } from './model';
+import type { CFile } from '../c/file';
+import { placeOf, spell, type Place, type Token } from '../c/tokens';
+import { bracedFields, handlerName } from './handlers';
+import type { Reference, Registration, Scanner } from './model';
 
 /** `BABBLER_COMMANDS[] = { CMD_HELP, CMD_VENT, { "lamp", &onLamp } }`, with docs from the manuals. */
-export const babblerScanner: Scanner<CSource> = {
+export const babblerScanner: Scanner<CFile> = {
   protocol: 'babbler',
   sign: /babbler|handle_(?:input|command)_/i,
   scan(source) {
@@ -38,7 +38,7 @@ function refer(entry: Token[]): Reference {
   };
 }
 
-function summaries(source: CSource): Map<string, string> {
+function summaries(source: CFile): Map<string, string> {
   const manuals = source
     .initialised('babbler_man_t')
     .flatMap(({ isArray, items }) =>
@@ -50,7 +50,7 @@ function summaries(source: CSource): Map<string, string> {
 }
 
 /** Only the form of the requests matters: a reply shows its own wrapping. */
-function dialect(source: CSource): string | undefined {
+function dialect(source: CFile): string | undefined {
   const json = source.mentions('handle_input_json', 'handle_command_json');
   const plain = source.mentions('handle_input_simple', 'handle_command_simple');
   if (json === plain) return undefined;
@@ -58,7 +58,7 @@ function dialect(source: CSource): string | undefined {
 }
 
 /** The read buffer must keep room for a terminating zero. */
-function bufferLimit(source: CSource): number | undefined {
+function bufferLimit(source: CFile): number | undefined {
   const size = source.integer(source.calls('babbler_serial_setup')[0]?.args[1]);
   return size && size > 1 ? size - 1 : undefined;
 }

@@ -41,7 +41,12 @@ function templateEntries(text: string): Registration[] {
     line += text.slice(counted, index).match(/\r\n?|\n/g)?.length ?? 0;
     counted = index;
     const kind = maker === 'module_callback' ? 'method' : 'variable';
-    found.push({ kind, name, doc: '', place: { start: index, end: index + call.length, line } });
+    found.push({
+      kind,
+      name,
+      doc: '',
+      place: { start: index, end: index + call.length, line, endLine: line },
+    });
   }
   return found;
 }

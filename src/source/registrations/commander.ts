@@ -1,5 +1,6 @@
-import { handlerName } from './c-arguments';
-import { placeOf, spell, type CSource } from './c-source';
+import type { CFile } from '../c/file';
+import { placeOf, spell } from '../c/tokens';
+import { handlerName } from './handlers';
 import type { Registration, Scanner } from './model';
 
 const VERSION_2 = ['apiElement', 'apiElement_P'];
@@ -18,7 +19,7 @@ const MIXED_CASE_NAMES = [
 ];
 
 /** `apiElement("vent", "Open the vent.", onVent)`, and its kin in every version. */
-export const commanderScanner: Scanner<CSource> = {
+export const commanderScanner: Scanner<CFile> = {
   protocol: 'commander',
   sign: /Commander|apiElement|API_(?:t\b|ELEMENT_)|systemCommand|create_command_data/i,
   scan(source) {
@@ -34,7 +35,7 @@ export const commanderScanner: Scanner<CSource> = {
   },
 };
 
-function entries(source: CSource): Registration[] {
+function entries(source: CFile): Registration[] {
   return source.calls(...VERSION_2, ...VERSION_3).flatMap(({ name: macro, args, place }) => {
     const [name, doc, handler] = macro.endsWith('_P') ? args.slice(1) : args;
     const text = source.text(name);
@@ -44,7 +45,7 @@ function entries(source: CSource): Registration[] {
   });
 }
 
-function stockEntries(source: CSource): Registration[] {
+function stockEntries(source: CFile): Registration[] {
   return source.tokens.flatMap((token) => {
     const capitals = /^API_ELEMENT_(?:P_)?([A-Z]+)$/.exec(token.text)?.[1];
     if (!capitals) return [];
@@ -56,7 +57,7 @@ function stockEntries(source: CSource): Registration[] {
 }
 
 /** Before version 2 the library was C, and its names were bare. */
-function cEntries(source: CSource): Registration[] {
+function cEntries(source: CFile): Registration[] {
   const docs = new Map(
     source.calls('create_command_data').map(({ args }) => [spell(args[0]), source.text(args[1])]),
   );
@@ -70,7 +71,7 @@ function cEntries(source: CSource): Registration[] {
 }
 
 /** The sketch owns the buffer that it hands to the library. */
-function bufferLimit(source: CSource): number | undefined {
+function bufferLimit(source: CFile): number | undefined {
   if (!source.mentions('Commander')) return undefined;
   const limits = source.calls('update', 'execute').flatMap(({ name, args }) => {
     // A call without a stream runs a line that the sketch made up itself.

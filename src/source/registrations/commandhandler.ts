@@ -1,10 +1,10 @@
-import type { Token } from '../c-tokens';
-import { bracedFields, handlerName } from './c-arguments';
-import { placeOf, spell, type CSource } from './c-source';
-import type { Place, Registration, Scanner } from './model';
+import type { CFile } from '../c/file';
+import { placeOf, spell, type Place, type Token } from '../c/tokens';
+import { bracedFields, handlerName } from './handlers';
+import type { Registration, Scanner } from './model';
 
 /** `CommandOption("AT+VENT?", onGetVent, false)`, or the same in braces. */
-export const commandHandlerScanner: Scanner<CSource> = {
+export const commandHandlerScanner: Scanner<CFile> = {
   protocol: 'commandhandler',
   sign: /CommandOption/,
   scan(source) {

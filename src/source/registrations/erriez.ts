@@ -1,9 +1,9 @@
-import { namedHandlers } from './c-arguments';
-import type { CSource } from './c-source';
+import type { CFile } from '../c/file';
+import { namedHandlers } from './handlers';
 import type { Scanner } from './model';
 
 /** `console.addCommand("vent", onVent)`. Other libraries and home-made shells spell it the same. */
-export const erriezScanner: Scanner<CSource> = {
+export const erriezScanner: Scanner<CFile> = {
   protocol: 'erriez',
   sign: /SerialTerminal|addCommand/i,
   scan(source) {

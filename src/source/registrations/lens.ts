@@ -1,6 +1,6 @@
-import type { Token } from '../c-tokens';
-import { handlerName } from './c-arguments';
-import { spell, type Call, type CSource } from './c-source';
+import type { Call, CFile } from '../c/file';
+import { spell, type Token } from '../c/tokens';
+import { handlerName } from './handlers';
 import type { Registration, Scanner } from './model';
 
 type Reading = Pick<Registration, 'kind' | 'handler'> & { name?: string; doc?: Token[] };
@@ -11,7 +11,7 @@ const variable = ([name, doc]: Token[][]): Reading => ({
   doc,
 });
 
-const MACROS: Record<string, (args: Token[][], source: CSource) => Reading> = {
+const MACROS: Record<string, (args: Token[][], source: CFile) => Reading> = {
   LENS_EXPORT: ([target, doc]) => method(spell(target), target, doc),
   LENS_EXPORT_AS: ([name, target, doc], source) => method(source.text(name), target, doc),
   LENS_EXPORT_MEMBER: ([object, member, doc]) =>
@@ -22,7 +22,7 @@ const MACROS: Record<string, (args: Token[][], source: CSource) => Reading> = {
 };
 
 /** `LENS_EXPORT(inc, "Add one. @a: A number.")`, and the library's other export macros. */
-export const lensScanner: Scanner<CSource> = {
+export const lensScanner: Scanner<CFile> = {
   protocol: 'lens',
   sign: /LENS_|SerialLens/i,
   scan(source) {
@@ -38,7 +38,7 @@ function method(name: string | undefined, target?: Token[], doc?: Token[]): Read
   return { kind: 'method', name, handler: handlerName(target), doc };
 }
 
-function register(source: CSource, { name: macro, args, place }: Call): Registration[] {
+function register(source: CFile, { name: macro, args, place }: Call): Registration[] {
   const reading = MACROS[macro]?.(args, source);
   if (!reading?.name) return [];
   const [summary = ''] = (source.text(reading.doc) ?? '').split(/(?<!\S)@\w+:/);

@@ -1,3 +1,5 @@
+import type { Place } from '../c/tokens';
+
 /** How many registrations of one kind are read from a file. It bounds the work on broken text. */
 export const MAX_REGISTRATIONS = 1000;
 
@@ -5,14 +7,6 @@ export interface SourceText {
   /** Its extension tells the language. */
   path: string;
   text: string;
-}
-
-export interface Place {
-  /** Offsets in the text. */
-  start: number;
-  end: number;
-  /** From 1. */
-  line: number;
 }
 
 /** Where the firmware offers one method or variable. */
@@ -26,13 +20,6 @@ export interface Registration {
   handler?: string;
   /** Only where the source tells. */
   takesArguments?: boolean;
-}
-
-/** A function with a body. */
-export interface Definition {
-  /** With its namespaces and classes, as in `Led::toggle`. */
-  name: string;
-  place: Place;
 }
 
 /** What the source says about how the library is set up. */

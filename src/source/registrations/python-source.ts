@@ -1,6 +1,7 @@
-import { readBracketed, type Token } from '../c-tokens';
-import { placeOf, type Call } from './c-source';
-import { MAX_REGISTRATIONS, type Definition } from './model';
+import type { Call } from '../c/file';
+import type { Definition } from '../c/outline';
+import { placeOf, readBracketed, type Token } from '../c/tokens';
+import { MAX_REGISTRATIONS } from './model';
 
 const TOKEN = new RegExp(
   [

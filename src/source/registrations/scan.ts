@@ -1,18 +1,18 @@
+import { CFile } from '../c/file';
+import type { Definition } from '../c/outline';
 import { babblerScanner } from './babbler';
 import { baseNodeRpcScanner } from './base-node-rpc';
-import { outline } from './c-definitions';
-import { CSource } from './c-source';
 import { cerebrumScanner } from './cerebrum';
 import { commanderScanner } from './commander';
 import { commandHandlerScanner } from './commandhandler';
 import { erriezScanner } from './erriez';
 import { lensScanner } from './lens';
-import type { Definition, Findings, Scanner, SourceText } from './model';
+import type { Findings, Scanner, SourceText } from './model';
 import { PythonSource } from './python-source';
 import { serialTalkScanner, uartRemoteScanner } from './serialtalk';
 import { simpleRpcScanner } from './simplerpc';
 
-const C_SCANNERS: Scanner<CSource>[] = [
+const C_SCANNERS: Scanner<CFile>[] = [
   lensScanner,
   simpleRpcScanner,
   baseNodeRpcScanner,
@@ -52,8 +52,8 @@ export function scanSource(file: SourceText): Scan {
     const source = new PythonSource(file.text);
     return scanWith([serialTalkScanner], source, source.definitions);
   }
-  const source = new CSource(file.text);
-  return scanWith(C_SCANNERS, source, outline(source.tokens).definitions);
+  const source = new CFile({ text: file.text, encoding: 'utf8' });
+  return scanWith(C_SCANNERS, source, source.outline.definitions);
 }
 
 function scanWith<Source>(

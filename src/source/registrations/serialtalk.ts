@@ -1,5 +1,5 @@
-import { namedHandlers } from './c-arguments';
-import type { CSource } from './c-source';
+import type { CFile } from '../c/file';
+import { namedHandlers } from './handlers';
 import type { Registration, Scanner } from './model';
 import { keywordArgument, pythonText, type PythonSource } from './python-source';
 
@@ -33,7 +33,7 @@ export const serialTalkScanner: Scanner<PythonSource> = {
 };
 
 /** UartRemote's C++ library: `link.add_command("spin", &onSpin)`. */
-export const uartRemoteScanner: Scanner<CSource> = {
+export const uartRemoteScanner: Scanner<CFile> = {
   protocol: 'serialtalk',
   sign: SIGN,
   scan(source) {

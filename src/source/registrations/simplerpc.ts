@@ -1,10 +1,10 @@
-import type { Token } from '../c-tokens';
-import { handlerName } from './c-arguments';
-import { placeOf, type CSource } from './c-source';
+import type { CFile } from '../c/file';
+import { placeOf, type Token } from '../c/tokens';
+import { handlerName } from './handlers';
 import type { Registration, Scanner } from './model';
 
 /** `interface(Serial, inc, F("inc: Add one."), pack(&led, &Led::on), "on: …")`. */
-export const simpleRpcScanner: Scanner<CSource> = {
+export const simpleRpcScanner: Scanner<CFile> = {
   protocol: 'simplerpc',
   sign: /simpleRPC|\binterface\s*[(/]/i,
   scan(source) {
@@ -29,7 +29,7 @@ export const simpleRpcScanner: Scanner<CSource> = {
   },
 };
 
-function register(source: CSource, index: number, target: Token[], doc: Token[]): Registration {
+function register(source: CFile, index: number, target: Token[], doc: Token[]): Registration {
   const text = source.text(doc);
   const handler = handlerName(target);
   const pieces = (text ?? '').split('@').map((piece) => piece.split(':'));

@@ -1,12 +1,6 @@
-import type {
-  Definition,
-  Findings,
-  Place,
-  Reference,
-  Registration,
-  Setup,
-  SourceText,
-} from './model';
+import type { Definition } from '../c/outline';
+import type { Place } from '../c/tokens';
+import type { Findings, Reference, Registration, Setup, SourceText } from './model';
 import { scanSource, type Scan } from './scan';
 
 /** How many functions of one name are weighed as a handler's body. */

@@ -7,6 +7,17 @@ export interface Token {
   line: number;
   /** The number of the preprocessor directive that it stands in, counted from 1; else 0. */
   directive: number;
+  /** For a token of a macro's body. Its own offset and line are then those of the definition. */
+  use?: { macros: string[]; place: Place };
+}
+
+export interface Place {
+  /** Offsets in the text. */
+  start: number;
+  end: number;
+  /** From 1. */
+  line: number;
+  endLine: number;
 }
 
 const TOKEN = new RegExp(
@@ -17,7 +28,7 @@ const TOKEN = new RegExp(
     /('(?:\\.|[^'\\\r\n]){1,12}')/,
     /([A-Za-z_$][\w$]*)/,
     /(\.?\d(?:[eEpP][+-]|'?[\w.])*)/,
-    /::|->|[^]/,
+    /::|->|==|##|[^]/,
   ]
     .map((part) => part.source)
     .join('|'),
@@ -74,4 +85,24 @@ export function readBracketed(tokens: readonly Token[], open: number): Bracketed
     if (depth === 0) return { items, close: index };
   }
   return undefined;
+}
+
+export function spell(tokens: readonly Token[] = []): string {
+  return tokens.map(({ text }) => text).join('');
+}
+
+/** From the first of these tokens to the last. What a macro made stands where the macro is used. */
+export function placeOf(tokens: readonly Token[]): Place {
+  const [first, last] = [tokens[0], tokens.at(-1)];
+  return {
+    start: first?.use?.place.start ?? first?.offset ?? 0,
+    end: last?.use?.place.end ?? (last ? last.offset + last.text.length : 0),
+    line: first?.use?.place.line ?? first?.line ?? 1,
+    endLine: last?.use?.place.endLine ?? last?.line ?? 1,
+  };
+}
+
+/** A token that the source does not have. */
+export function made(text: string, kind: Token['kind'] = 'mark'): Token {
+  return { kind, text, offset: 0, line: 1, directive: 0 };
 }

@@ -1,7 +1,11 @@
 import { bytesToText, literalBytes } from '../c-literals';
-import { readBracketed, tokenize, type Token } from '../c-tokens';
-import { activeCode } from './c-conditions';
-import { MAX_REGISTRATIONS, type Place } from './model';
+import { fileName } from '../paths';
+import type { TextFile } from '../text-file';
+import { upTo } from './heads';
+import { Macros } from './macros';
+import { Outline } from './outline';
+import { preprocess } from './preprocess';
+import { placeOf, readBracketed, spell, type Place, type Token } from './tokens';
 
 export interface Call {
   name: string;
@@ -17,26 +21,49 @@ const MAX_TEXT_LENGTH = 10_000;
 /** An expression with one of these has no one text. */
 const COMPUTING = new Set(['{', '[', '?', '.', '->', '+']);
 
-/** One C or C++ file, with the questions that scanners ask of it. */
-export class CSource {
+/** How many uses of one name `find` gives. It bounds the work on broken text. */
+const MAX_USES = 1000;
+
+/** One C or C++ file. Log calls, registrations and port hints are all read from this. */
+export class CFile {
   /** Without directives, and without what `#if 0` turns off. */
   readonly tokens: Token[];
-  private readonly headers = new Set<string>();
-  private readonly macros = new Map<string, Token[]>();
+  readonly macros: Macros;
+  /** The macros before this order are the headers'. */
+  readonly firstOwnMacro: number;
+  private readonly included: string[];
+  private readonly headerTokens: Token[][];
   private readonly byName = new Map<string, number[]>();
   /** Remembered, since constants made of constants would otherwise multiply the work. */
   private readonly constantTexts = new Map<string, string | undefined>();
+  private outlined?: Outline;
 
-  constructor(text: string) {
-    const { code, directives } = activeCode(tokenize(text));
+  /** With `watched` names, all other macros are expanded, so calls inside wrappers show. */
+  constructor(
+    private readonly file: TextFile,
+    watched: readonly string[] = [],
+    headers: readonly TextFile[] = [],
+  ) {
+    this.macros = new Macros(watched);
+    this.headerTokens = headers.map(({ text }) => preprocess(text, this.macros, true).code);
+    this.firstOwnMacro = this.macros.all.length;
+    const { code, includes } = preprocess(file.text, this.macros, watched.length > 0);
     this.tokens = code;
-    code.forEach((token, index) => token.kind === 'name' && this.addName(token.text, index));
-    for (const words of directives) this.addDirective(words);
+    this.included = includes.map((path) => fileName(path).toLowerCase());
+    code.forEach(({ kind, text }, index) => {
+      const known = this.byName.get(text);
+      if (kind === 'name' && !known) this.byName.set(text, [index]);
+      else if (known && known.length < MAX_USES) known.push(index);
+    });
+  }
+
+  get outline(): Outline {
+    return (this.outlined ??= new Outline([...this.headerTokens, this.tokens], this.file.encoding));
   }
 
   /** By file name, in any folder and any case. */
   includes(...headers: string[]): boolean {
-    return headers.some((header) => this.headers.has(header.toLowerCase()));
+    return headers.some((header) => this.included.includes(header.toLowerCase()));
   }
 
   mentions(...names: string[]): boolean {
@@ -69,16 +96,14 @@ export class CSource {
   initialised(type: string): { name: string; isArray: boolean; items: Token[][]; place: Place }[] {
     const { tokens } = this;
     return this.find(type).flatMap((index) => {
-      let at = index + 1;
-      while (/^(?:const|PROGMEM)$/.test(tokens[at]?.text ?? '')) at++;
-      const name = tokens[at++];
-      const isArray = tokens[at]?.text === '[';
-      if (isArray) at = (readBracketed(tokens, at)?.close ?? at) + 1;
-      while (/^(?:=|PROGMEM)$/.test(tokens[at]?.text ?? '')) at++;
+      while (/^(?:const|PROGMEM)$/.test(tokens[++index]?.text ?? ''));
+      const [name, at] = [tokens[index], this.valueAfter(index)];
       const list = tokens[at]?.text === '{' ? readBracketed(tokens, at) : undefined;
       if (name?.kind !== 'name' || !list) return [];
       const place = placeOf([name, tokens[list.close] as Token]);
-      return [{ name: name.text, isArray, items: list.items, place }];
+      return [
+        { name: name.text, isArray: tokens[index + 1]?.text === '[', items: list.items, place },
+      ];
     });
   }
 
@@ -91,13 +116,13 @@ export class CSource {
 
   /** What a macro or an initialised variable of this file stands for. */
   private valueOf(name: string): Token[] | undefined {
-    const macro = this.macros.get(name);
-    if (macro) return macro;
-    for (const index of this.find(name).slice(0, MAX_INDIRECTIONS)) {
-      const value = this.initialiserAfter(index);
-      if (value) return value;
-    }
-    return undefined;
+    const macro = this.macros.definitions(name).at(-1);
+    if (macro) return macro.body;
+    const starts = this.find(name)
+      .slice(0, MAX_INDIRECTIONS)
+      .map((it) => this.valueAfter(it));
+    const at = starts.find((it) => this.tokens[it - 1]?.text === '=');
+    return at ? upTo(this.tokens.slice(at, at + MAX_CONSTANT_TOKENS), ';', ',') : undefined;
   }
 
   /** The text of literals: joined, inside `F(…)` or a cast, or behind a constant of this file. */
@@ -130,7 +155,7 @@ export class CSource {
       return isSum && a !== undefined && b !== undefined ? a + b : undefined;
     }
     if (only.kind === 'name') return this.integer(this.valueOf(only.text), depth + 1);
-    const value = Number(only.text.replace(/[uUlL]+$/, ''));
+    const value = Number(only.text.replace(/'|[ul]+$/gi, ''));
     return Number.isInteger(value) ? value : undefined;
   }
 
@@ -141,43 +166,14 @@ export class CSource {
     return this.constantTexts.get(name);
   }
 
-  /** For `name = value;` and `name[] PROGMEM = value;`. */
-  private initialiserAfter(index: number): Token[] | undefined {
+  /** Where the value starts, in `name = value` and `name[] PROGMEM = value`. */
+  private valueAfter(index: number): number {
     const { tokens } = this;
     let at = index + 1;
     if (tokens[at]?.text === '[') at = (readBracketed(tokens, at)?.close ?? at) + 1;
-    if (tokens[at]?.text === 'PROGMEM') at++;
-    if (tokens[at]?.text !== '=' || tokens[at + 1]?.text === '=') return undefined;
-    const rest = tokens.slice(at + 1, at + MAX_CONSTANT_TOKENS);
-    const end = rest.findIndex(({ text }) => text === ';' || text === ',');
-    return end > 0 ? rest.slice(0, end) : undefined;
+    while (/^(?:=|PROGMEM)$/.test(tokens[at]?.text ?? '')) at++;
+    return at;
   }
-
-  private addName(name: string, index: number): void {
-    const known = this.byName.get(name);
-    if (!known) this.byName.set(name, [index]);
-    else if (known.length < MAX_REGISTRATIONS) known.push(index);
-  }
-
-  private addDirective([keyword, ...rest]: Token[]): void {
-    if (keyword?.text === 'include') {
-      const path = spell(rest).replace(/^["<]|[">]$/g, '');
-      this.headers.add(path.split(/[\\/]/).at(-1)?.toLowerCase() ?? '');
-    } else if (keyword?.text === 'define' && rest[0]) {
-      this.macros.set(rest[0].text, rest.slice(1));
-    }
-  }
-}
-
-export function spell(tokens: readonly Token[] = []): string {
-  return tokens.map(({ text }) => text).join('');
-}
-
-/** From the first of these tokens to the last. */
-export function placeOf(tokens: readonly Token[]): Place {
-  const [first, last] = [tokens[0], tokens.at(-1)];
-  const end = last ? last.offset + last.text.length : 0;
-  return { start: first?.offset ?? 0, end, line: first?.line ?? 1 };
 }
 
 /** The comma in `scale<int, 2>` divides no arguments. */
