@@ -93,7 +93,7 @@ async function withDevice(
     options,
     flags.log ? {} : { catalog: new Catalog() },
   );
-  const render = textRenderer();
+  const render = textRenderer(process.stderr);
   device.on('notice', ({ text }) => warn(text));
   if (flags.log) device.on('log', (event) => process.stderr.write(render([event])));
   await device.open();

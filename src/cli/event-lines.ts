@@ -1,39 +1,66 @@
 import type { DeviceEvent } from '../device/events';
 import { describeLoss, describeUnknown } from '../log/event-text';
+import type { PlainText } from '../log/events';
+import { changePen, penAfter } from '../log/lines/pen';
+import { MAX_LINE_BYTES } from '../log/lines/text-lines';
 import { withOnlyColour, withoutControls } from '../log/safe-text';
 import { describeMessage, messageJson } from './message-lines';
 import { warn } from './program';
+import { eraseLine, withoutDrafts } from './text-pieces';
+
+type Output = Partial<Pick<NodeJS.WriteStream, 'isTTY' | 'columns'>>;
 
 /** Turns events into what is printed. */
 export type Renderer = (events: readonly DeviceEvent[]) => string;
 
-export function textRenderer(): Renderer {
-  let lineIsOpen = false;
+/** A terminal's open line is drawn again when it changes. In a pipe, it starts a new line. */
+export function textRenderer({ isTTY, columns }: Output = process.stdout): Renderer {
+  const settled = isTTY ? (event: PlainText) => event : withoutDrafts();
+  /** The line that has not ended, as far as it stands on the last row of the output. */
+  let open: string | undefined;
+  let [pen, linePen] = ['', ''];
+  const renderText = ({ text, open: isOpen, replaces }: PlainText): string => {
+    let output = withOnlyColour(text);
+    if (replaces) {
+      const fresh = open === undefined ? '' : isTTY ? eraseLine(open, columns ?? 0) : '\n';
+      output = fresh + changePen(pen, linePen) + output;
+      [open, pen] = ['', linePen];
+    }
+    pen = penAfter(text, pen);
+    open = isOpen ? ((open ?? '') + text).slice(-MAX_LINE_BYTES) : undefined;
+    if (isOpen) return output;
+    linePen = pen;
+    return `${output}\n`;
+  };
   return (events) => {
     let output = '';
     for (const event of events) {
       if (event.kind === 'text') {
-        lineIsOpen = event.open === true;
-        output += lineIsOpen ? event.text : `${event.text}\n`;
+        const piece = settled(event);
+        if (piece) output += renderText(piece);
         continue;
       }
       const line = describe(event);
       if (line === undefined) continue;
-      output += lineIsOpen ? `\n${line}\n` : `${line}\n`;
-      lineIsOpen = false;
+      output += withOnlyColour(open === undefined ? `${line}\n` : `\n${line}\n`);
+      open = undefined;
     }
-    return withOnlyColour(output);
+    return output;
   };
 }
 
-export const renderJson: Renderer = (events) => {
-  let output = '';
-  for (const event of events) {
-    const line = eventJson(event);
-    if (line) output += `${line}\n`;
-  }
-  return escapeControls(output);
-};
+export function jsonRenderer(): Renderer {
+  const settled = withoutDrafts();
+  return (events) => {
+    let output = '';
+    for (const event of events) {
+      const piece = event.kind === 'text' ? settled(event) : event;
+      const line = piece && eventJson(piece);
+      if (line) output += `${line}\n`;
+    }
+    return escapeControls(output);
+  };
+}
 
 export function jsonLine(value: unknown): string {
   return `${escapeControls(JSON.stringify(value))}\n`;
@@ -64,9 +91,15 @@ function eventJson(event: DeviceEvent): string | undefined {
       const bytes = Buffer.from(event.bytes).toString('hex');
       return JSON.stringify({ kind, id, bytes, reason, time });
     }
-    case 'text':
-    case 'loss':
-      return JSON.stringify(event);
+    case 'text': {
+      const { kind, text, open, replaces } = event;
+      return JSON.stringify({ kind, text, open, replaces });
+    }
+    case 'loss': {
+      const { kind, bytes, messages, reason } = event;
+      const data = event.data && Buffer.from(event.data).toString('hex');
+      return JSON.stringify({ kind, bytes, messages, reason, data });
+    }
     case 'notice':
       warn(event.text);
       return undefined;

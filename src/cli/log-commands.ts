@@ -5,7 +5,7 @@ import type { Catalog } from '../log/catalog';
 import { LogDecoder } from '../log/decoder';
 import { loadCatalog } from '../log/harvest/files';
 import { readCapture } from '../transport/file';
-import { renderJson, textRenderer, type Renderer } from './event-lines';
+import { jsonRenderer, textRenderer, type Renderer } from './event-lines';
 import { listen } from './listen';
 import {
   addOptions,
@@ -42,12 +42,12 @@ export function addLogCommands(program: Command): void {
 }
 
 function renderer({ json }: Flags): Renderer {
-  return json ? renderJson : textRenderer();
+  return json ? jsonRenderer() : textRenderer();
 }
 
 /** It has no clock, so a capture gives the same output however slowly it is read. */
 async function decode(file: string, flags: Flags): Promise<void> {
-  const { messages, source, target, byteOrder } = flags;
+  const { messages, source, target, byteOrder, textEncoding } = flags;
   const render = renderer(flags);
   const events: DeviceEvent[] = [];
   const decoder = new LogDecoder({
@@ -55,6 +55,7 @@ async function decode(file: string, flags: Flags): Promise<void> {
     formats: logFormats(flags.format),
     target,
     byteOrder,
+    textEncoding,
     emit: (event) => events.push(event),
     packet: () => {},
   });

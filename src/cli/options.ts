@@ -3,6 +3,7 @@ import type { ConnectOptions } from '../library/api';
 import { MAX_DELAY_MS } from '../library/create-device';
 import { TARGETS } from '../log/descriptor';
 import { LOG_FORMATS } from '../log/formats';
+import { wantedEncoding } from '../log/lines/encoding';
 import { PROTOCOLS } from '../rpc/protocols';
 import { SETTING_CHOICES } from '../transport/settings';
 import type { PortSettings } from '../transport/transport';
@@ -14,6 +15,7 @@ type SameNames = 'messages' | 'target' | 'byteOrder' | 'protocol' | 'interface' 
 export interface Flags extends Pick<ConnectOptions, SameNames | 'parity' | 'flowControl'> {
   source: string;
   format: string;
+  textEncoding?: string;
   json?: boolean;
   baud?: number;
   dataBits?: string;
@@ -41,6 +43,7 @@ const GROUPS = {
     choice('--format <id>', 'the log format', withAuto(LOG_FORMATS)).default('auto'),
     choice('--target <kind>', "the processor, for the sizes of cser's arguments", TARGETS),
     choice('--byte-order <order>', "for cser's text mode", ['little', 'big']),
+    new Option('--text-encoding <name>', "of the device's text, such as gbk").argParser(encoding),
   ],
   port: () => [
     new Option('--baud <rate>', "default: the protocol's custom, or 115200").argParser(
@@ -102,6 +105,12 @@ export function positiveInteger(text: string): number {
 export function seconds(text: string): number {
   if (/^\d*\.?\d+$/.test(text) && Number(text) * 1000 <= MAX_DELAY_MS) return Number(text);
   throw new InvalidArgumentError('It must be a number of seconds, up to 24 days.');
+}
+
+function encoding(name: string): string {
+  const wanted = wantedEncoding(name);
+  if (wanted) throw new InvalidArgumentError(`It must be ${wanted}.`);
+  return name;
 }
 
 function choice(flags: string, description: string, choices: readonly (string | number)[]): Option {

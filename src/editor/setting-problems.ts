@@ -1,5 +1,6 @@
 // The editor underlines a wrong value in settings.json, but hands it to the extension all the same.
 import { contributes } from '../../package.json';
+import { wantedEncoding } from '../log/lines/encoding';
 
 /** As much of JSON Schema as package.json uses. */
 interface Schema {
@@ -36,7 +37,8 @@ export function profileProblem(profile: unknown): string | undefined {
 }
 
 function problem(schema: Schema, value: unknown, path: string): string | undefined {
-  const wanted = unmet(schema, value);
+  const isEncoding = path.endsWith('.textEncoding');
+  const wanted = unmet(schema, value) ?? (isEncoding && wantedEncoding(value as string));
   if (wanted) return `${path} must be ${wanted}, not ${JSON.stringify(value)}`;
   const { items, properties = {}, required = [] } = schema;
   const record = value as Record<string, unknown>;

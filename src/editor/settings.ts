@@ -9,6 +9,7 @@ export interface Profile extends PortSettings {
   address: string;
   protocol?: string;
   interface?: string;
+  textEncoding?: string;
   autoConnect?: boolean;
 }
 
@@ -19,6 +20,7 @@ interface Settings {
   buildFiles: string[];
   target: Target | 'auto';
   byteOrder: 'little' | 'big';
+  textEncoding: string;
   inlineMessages: boolean;
   codeLens: boolean;
   protocol: string;

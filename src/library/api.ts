@@ -23,6 +23,8 @@ export interface ConnectOptions extends PortSettings {
   target?: Target;
   /** For cser's text mode. Default little. */
   byteOrder?: 'little' | 'big';
+  /** The WHATWG name of the encoding of the device's text. Default: UTF-8, else Latin-1. */
+  textEncoding?: string;
   /** For each request. Default 5000. */
   timeoutMs?: number;
   /** How long to send nothing after opening. Default: as long as the board needs to start. */

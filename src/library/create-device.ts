@@ -3,6 +3,7 @@ import { Device, type DeviceOptions } from '../device/device';
 import type { LogFormat } from '../log/format';
 import { LOG_FORMATS } from '../log/formats';
 import { loadCatalog } from '../log/harvest/files';
+import { wantedEncoding } from '../log/lines/encoding';
 import { PROTOCOLS } from '../rpc/protocols';
 import { ConnectionError } from '../transport/errors';
 import { pickPortSettings } from '../transport/settings';
@@ -20,6 +21,7 @@ export async function createDevice(
   const { messages, source, target, byteOrder, timeoutMs, waitMs, reconnect, shell } = options;
   checkDelay('timeoutMs', timeoutMs, 1);
   checkDelay('waitMs', waitMs, 0);
+  checkEncoding(options.textEncoding);
   const formats = logFormats(options.format);
   const [protocol] =
     only('protocol', options.protocol, PROTOCOLS) ??
@@ -29,6 +31,7 @@ export async function createDevice(
     ...{ address, formats, target, byteOrder, timeoutMs, reconnect, shell },
     baudRate: options.baudRate ?? protocol?.baudRate,
     bootMs: waitMs,
+    textEncoding: options.textEncoding,
     boards: options.boards,
     catalog: more.catalog ?? (await loadCatalog({ messages, source, warn: (it) => more.warn(it) })),
     ...more,
@@ -42,6 +45,12 @@ export function logFormats(id: string | undefined): readonly LogFormat[] {
 export function checkDelay(name: string, ms: number | undefined, least: number): void {
   if (ms === undefined || (typeof ms === 'number' && ms >= least && ms <= MAX_DELAY_MS)) return;
   throw new RangeError(`${name} must be a number from ${least} to ${MAX_DELAY_MS}, not ${ms}`);
+}
+
+function checkEncoding(name = 'utf-8'): void {
+  const wanted = wantedEncoding(name);
+  if (wanted)
+    throw new ConnectionError('invalid', `textEncoding must be ${wanted}, not "${name}".`);
 }
 
 function only<T extends { id: string }>(

@@ -10,10 +10,17 @@ export function describeUnknown({ id, reason, bytes }: UnknownMessage): string {
   return `${name}${reason}${bytes.length ? ` [${formatBytes(bytes)}]` : ''}`;
 }
 
-export function describeLoss({ bytes, messages, reason }: Loss): string {
+export function describeLoss({ bytes, messages, reason, data }: Loss): string {
   const count = messages ?? bytes ?? 0;
   const unit = messages === undefined ? 'byte' : 'message';
-  return `lost ${count} ${unit}${count === 1 ? '' : 's'}: ${reason}`;
+  return `lost ${count} ${unit}${count === 1 ? '' : 's'}: ${reason}${data ? ` "${spellBytes(data)}"` : ''}`;
+}
+
+/** As in a C string, so that any words among the bytes can be read and searched for. */
+function spellBytes(bytes: Uint8Array): string {
+  return Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/[^ !#-[\]-~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
 export function describeCollision(descriptors: readonly Descriptor[]): string {

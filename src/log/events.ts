@@ -25,10 +25,18 @@ export interface LogMessage {
 
 export interface PlainText {
   kind: 'text';
-  /** One line without its end. It may hold escape sequences: see `safe-text.ts`. */
+  /** A line without its end, or a piece of one. It may hold colour codes and control characters. */
   text: string;
-  /** The line has not ended; the next text may continue it. */
+  /** The line has not ended; the next text continues or replaces it. */
   open?: true;
+  /** The device rewrote the open line: this text takes the place of all its earlier pieces. */
+  replaces?: true;
+  /** The open line is likely to be rewritten. A last piece without this mark always follows. */
+  draft?: true;
+  /** On the piece that ends a line: the whole line, if `text` is only its end. */
+  whole?: string;
+  /** When the line's first character came, in milliseconds since 1970. */
+  at?: number;
 }
 
 /** An intact frame that cannot be put into words, or not into just one wording. */
@@ -48,6 +56,10 @@ export interface Loss {
   reason: string;
   /** Received bytes that were neither a frame nor text. */
   bytes?: number;
+  /** Those bytes. */
+  data?: Uint8Array;
+  /** When the first of them came, in milliseconds since 1970. */
+  at?: number;
   /** Messages known to be missing. With neither count, the size of the gap is unknown. */
   messages?: number;
 }

@@ -1,7 +1,7 @@
 /* eslint-disable no-control-regex -- this file is about control characters */
-const COLOUR = /\x1b\[[\d;]{0,32}m/g;
+export const COLOUR_CODE = /\x1b\[([\d;]{0,64})m/g;
 const UNSAFE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/;
-const COLOUR_OR_UNSAFE = new RegExp(`(${COLOUR.source})|${UNSAFE.source}`, 'g');
+const COLOUR_OR_UNSAFE = new RegExp(`(${COLOUR_CODE.source})|${UNSAFE.source}`, 'g');
 /* eslint-enable no-control-regex */
 
 /** For a terminal: colour passes, and every other control character becomes a visible escape. */
@@ -14,7 +14,7 @@ export function withOnlyColour(text: string): string {
 
 /** The same for places that cannot show colour. Tabs and line feeds stay. */
 export function withoutControls(text: string): string {
-  return UNSAFE.test(text) ? withOnlyColour(text).replace(COLOUR, '') : text;
+  return UNSAFE.test(text) ? withOnlyColour(text).replace(COLOUR_CODE, '') : text;
 }
 
 function spell(character: string): string {

@@ -1,4 +1,4 @@
-import { withOnlyColour } from '../log/safe-text';
+import { COLOUR_CODE, withOnlyColour } from '../log/safe-text';
 
 /** One of the terminal's 16 colours, or `#rrggbb`. */
 export type Colour = number | string;
@@ -16,9 +16,6 @@ export interface StyledText {
   text: string;
   style?: Style;
 }
-
-// eslint-disable-next-line no-control-regex -- colour codes
-export const COLOUR_CODE = /\x1b\[([\d;]{0,32})m/g;
 
 const ATTRIBUTES: Record<number, Style> = {
   1: { bold: true },

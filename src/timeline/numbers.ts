@@ -2,7 +2,7 @@
 import type { LogMessage } from '../log/events';
 import { compileFormat } from '../log/printf/compile';
 import { formatSlots, parseFormat, spellConversion, type Conversion } from '../log/printf/parse';
-import { COLOUR_CODE } from './colours';
+import { COLOUR_CODE } from '../log/safe-text';
 import type { Row } from './rows';
 
 export type Source =

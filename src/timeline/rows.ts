@@ -5,7 +5,7 @@ export interface Row {
   /** Counts up from 0, without gaps. */
   readonly seq: number;
   /** Milliseconds since 1970. */
-  readonly at: number;
+  at: number;
   kind:
     | 'message'
     | 'text'

@@ -18,10 +18,14 @@ export class Timeline {
   readonly events: RowList;
   readonly hits = new Hits();
   readonly plot = new Plot();
+  /** The device is likely to rewrite the open row. */
+  openRowIsDraft = false;
   private readonly byteRows: ByteRows;
   /** The row of a text line that has not ended. */
   private openLine?: Row;
   private style?: Style;
+  /** The style at the start of the open line, which may be some rows back. */
+  private lineStyle?: Style;
   private readonly unknownRows = new WeakMap<UnknownMessage, Row>();
   private readonly listeners = new Set<() => void>();
 
@@ -45,7 +49,7 @@ export class Timeline {
     });
   }
 
-  /** Whether more text may yet be added to this row. */
+  /** Whether this row may yet grow or be rewritten. */
   isOpen(row: Row): boolean {
     return row === this.openLine && row === this.events.last;
   }
@@ -80,7 +84,7 @@ export class Timeline {
         return void events.revision++;
       }
       case 'loss':
-        return void events.add(at, 'loss', describeLoss(event));
+        return void events.add(event.at ?? at, 'loss', describeLoss(event));
       case 'notice':
         return void events.add(at, event.severity === 'info' ? 'notice' : 'warning', event.text);
       case 'sent':
@@ -96,16 +100,24 @@ export class Timeline {
     }
   }
 
-  private addText({ text, open }: PlainText, at: number): void {
+  private addText({ text, open, replaces, draft, at: start }: PlainText, now: number): void {
     let row = this.openLine;
-    if (row && this.isOpen(row) && row.text.length + text.length <= MAX_LINE_BYTES) {
+    // The rest of an interrupted line is younger than the line.
+    const at = row && !replaces ? now : (start ?? now);
+    if (row && this.isOpen(row) && replaces) {
+      [row.text, row.at] = [text, at];
+    } else if (row && this.isOpen(row) && row.text.length + text.length <= MAX_LINE_BYTES) {
+      // A prompt that is erased and drawn again in one read comes as if it had only grown.
+      if (text !== '' && start !== undefined) row.at = Math.max(row.at, start);
       row.text += text;
     } else if (!row || text !== '') {
       // The end of a line that something else interrupted needs no row of its own.
-      if (row) this.style = styleAfter(row.text, row.style);
+      if (row) this.style = replaces ? this.lineStyle : styleAfter(row.text, row.style);
+      else this.lineStyle = this.style;
       row = this.events.add(at, 'text', text, undefined, this.style);
     }
     this.openLine = open ? row : undefined;
+    this.openRowIsDraft = draft === true;
     if (open) return;
     this.style = styleAfter(row.text, row.style);
     this.plot.addRow(row);

@@ -54,7 +54,7 @@ test('messages, coloured text, losses and a prompt share one timeline', async ()
     .poll(() => rowTexts(panel))
     .toEqual([
       'boot ok',
-      'still green <b>plain</b> \\x1b]0;title\\x07',
+      'still green <b>plain</b> ',
       'motor at 1200 rpm',
       'pump on',
       expect.stringMatching(/^lost 5 bytes/),

@@ -165,7 +165,7 @@ describe('the log of a device', () => {
     await device.open();
     await board.write('> ');
     await shows('> ');
-    expect(events).toEqual([{ kind: 'text', text: '> ', open: true }]);
+    expect(events).toMatchObject([{ kind: 'text', text: '> ', open: true }]);
   });
 
   it('decodes an earlier message once a build supplies its descriptor', async () => {

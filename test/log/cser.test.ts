@@ -274,10 +274,10 @@ describe('faults', () => {
 
   it('accounts for each of a megabyte of random bytes', () => {
     const random = seededRandom(3);
-    // Line ends are not counted, and Latin-1 text does not keep its length.
+    // What a terminal obeys is not counted, and Latin-1 text does not keep its length.
     const bytes = Buffer.from(
       Array.from({ length: 1 << 20 }, () => (random() < 0.05 ? 0xaa : random() * 128)),
-    ).filter((byte) => byte !== 0x0a && byte !== 0x0d);
+    ).filter((byte) => ![0, 7, 8, 0x0a, 0x0d, 0x1b, 0x7f].includes(byte));
     let accounted = 0;
     for (const event of decode(bytes, { catalog, formats: [cser] }, [4096])) {
       if (event.kind === 'loss') accounted += event.bytes!;

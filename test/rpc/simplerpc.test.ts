@@ -87,7 +87,7 @@ describe('listing', () => {
   test('hands a boot message to the log', async () => {
     const replay = new Replay([listing([':;f:'])], Buffer.from('simple start\n').toString('hex'));
     const { events } = await discovered(replay, { chunkBytes: 1 });
-    expect(events).toEqual([{ kind: 'text', text: 'simple start' }]);
+    expect(events).toMatchObject([{ kind: 'text', text: 'simple start' }]);
   });
 });
 

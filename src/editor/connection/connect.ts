@@ -43,6 +43,7 @@ export async function connect(
     catalog: messages.catalog,
     target: target === 'auto' ? undefined : target,
     byteOrder,
+    textEncoding: profile.textEncoding ?? settings().textEncoding,
     timeoutMs: timeout,
     shell: { ...shell },
     reconnect: reconnect && vscode.workspace.isTrusted,

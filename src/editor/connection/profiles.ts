@@ -24,6 +24,7 @@ export async function saveProfile(board: Board): Promise<void> {
     ...pickPortSettings(board.options),
     protocol: board.remote.protocol?.id,
     interface: board.profile.interface,
+    textEncoding: board.profile.textEncoding ?? existing[name]?.textEncoding,
   };
   const profiles = { ...existing, [name]: profile };
   await configuration.update('profiles', profiles, vscode.ConfigurationTarget.Workspace);

@@ -14,6 +14,11 @@ export const LOG_LANGUAGE = 'serial-lens-log';
 const KEPT_LINES = 5000;
 /** Beyond a first burst, no more than anyone could skim. */
 const LINES_PER_SECOND = 200;
+/**
+ * Changing a line means writing the whole channel again. So a line that the device keeps rewriting
+ * waits before it is shown, and twice as long each time that this has cost a rewrite.
+ */
+const DRAFT_WAIT_MS = { first: 1000, longest: 30_000 };
 
 /** Writes a timeline to an output channel, within bounds. */
 export class LogChannel {
@@ -24,7 +29,9 @@ export class LogChannel {
   private lines: (Row | string)[] = [];
   private next = 0;
   /** The last line, while it lacks its end. */
-  private open?: { row: Row; written: number };
+  private open?: { row: Row; written: string };
+  private draft = { waitMs: DRAFT_WAIT_MS.first, rewrittenAt: -Infinity };
+  private waiting?: { row: Row; timer: NodeJS.Timeout; isDue: boolean };
   private allowance = { lines: KEPT_LINES, at: performance.now() };
 
   constructor(
@@ -43,7 +50,7 @@ export class LogChannel {
 
   /** The text stays. */
   detach(): void {
-    this.writing.runNow();
+    this.write(true);
     this.source?.unsubscribe();
     this.source = undefined;
   }
@@ -54,16 +61,25 @@ export class LogChannel {
 
   dispose(): void {
     this.writing.dispose();
+    clearTimeout(this.waiting?.timer);
     this.source?.unsubscribe();
     this.channel.dispose();
   }
 
-  private write(): void {
+  private write(isLast = false): void {
     if (!this.source) return;
     const { timeline, revision } = this.source;
-    let added = this.takeNewLines(timeline);
+    const waits = this.lastRowWaits(timeline, isLast);
+    if (waits && this.open?.row === timeline.events.last) return;
+    let added = this.takeNewLines(timeline, timeline.events.next - (waits ? 1 : 0));
     this.lines.push(...added);
-    const startAnew = this.lines.length > 2 * KEPT_LINES || revision !== timeline.events.revision;
+    const rewritten = !!this.open && !plainText(this.open.row).startsWith(this.open.written);
+    if (rewritten) {
+      const waitMs = Math.min(2 * this.draftWaitMs(), DRAFT_WAIT_MS.longest);
+      this.draft = { waitMs, rewrittenAt: performance.now() };
+    }
+    const startAnew =
+      rewritten || this.lines.length > 2 * KEPT_LINES || revision !== timeline.events.revision;
     if (startAnew) {
       this.source.revision = timeline.events.revision;
       if (this.lines.length > KEPT_LINES) {
@@ -76,13 +92,40 @@ export class LogChannel {
     else if (text) this.channel.append(text);
   }
 
-  private takeNewLines({ events }: Timeline): (Row | string)[] {
+  private lastRowWaits(timeline: Timeline, isLast: boolean): boolean {
+    const row = timeline.events.last;
+    const isDraft = !isLast && !!row && timeline.isOpen(row) && timeline.openRowIsDraft;
+    // What is typed after a prompt that stands in the channel only needs appending.
+    const grows = !!row && this.open?.row === row && plainText(row).startsWith(this.open.written);
+    const waits = isDraft && !grows && !(this.waiting?.row === row && this.waiting.isDue);
+    if (waits && this.waiting?.row === row) return true;
+    clearTimeout(this.waiting?.timer);
+    this.waiting = undefined;
+    if (!waits) return false;
+    const timer = setTimeout(() => {
+      if (this.waiting) this.waiting.isDue = true;
+      this.writing.request();
+    }, this.draftWaitMs());
+    this.waiting = { row, timer, isDue: false };
+    return true;
+  }
+
+  private draftWaitMs(): number {
+    const { waitMs, rewrittenAt } = this.draft;
+    const isCalm = performance.now() - rewrittenAt > 2 * DRAFT_WAIT_MS.longest;
+    return isCalm ? DRAFT_WAIT_MS.first : waitMs;
+  }
+
+  /** Up to the row with the number `end`, which is left for later. */
+  private takeNewLines({ events }: Timeline, end: number): (Row | string)[] {
     const at = performance.now();
     const earned = ((at - this.allowance.at) / 1000) * LINES_PER_SECOND;
     const allowed = Math.min(KEPT_LINES, this.allowance.lines + earned);
-    const rows = events.since(Math.max(this.next, events.next - Math.ceil(allowed)));
-    const skipped = events.next - this.next - rows.length;
-    this.next = events.next;
+    const rows = events
+      .since(Math.max(this.next, end - Math.ceil(allowed)))
+      .filter(({ seq }) => seq < end);
+    const skipped = end - this.next - rows.length;
+    this.next = Math.max(this.next, end);
     this.allowance = { lines: Math.max(0, allowed - rows.length), at };
     return skipped > 0
       ? [`… ${skipped} lines left out; the serial panel shows them`, ...rows]
@@ -100,15 +143,15 @@ export class LogChannel {
     if (this.open) {
       const { row, written } = this.open;
       const ended = !timeline.isOpen(row);
-      text = plainText(row).slice(written) + (ended ? '\n' : '');
-      this.open = ended ? undefined : { row, written: written + text.length };
+      text = plainText(row).slice(written.length) + (ended ? '\n' : '');
+      this.open = ended ? undefined : { row, written: written + text };
     }
     for (const line of lines) {
       if (typeof line === 'string') text += `${line}\n`;
       else if (!timeline.isOpen(line)) text += `${rowLine(line, place(line))}\n`;
       else {
         text += linePrefix(line) + plainText(line);
-        this.open = { row: line, written: plainText(line).length };
+        this.open = { row: line, written: plainText(line) };
       }
     }
     return text;

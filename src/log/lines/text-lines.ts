@@ -1,140 +1,187 @@
-import { isUtf8 } from 'node:buffer';
-import { bytesToText } from '../../source/c-literals';
 import type { LogEvent } from '../events';
+import { COLOUR_CODE } from '../safe-text';
+import { encodingNamed, type Encoding } from './encoding';
+import { MAX_LINE_BYTES } from './line';
+import { TextFinder } from './noise';
+import { Screen } from './screen';
 
-/** A longer line comes out in pieces. */
-export const MAX_LINE_BYTES = 4096;
+export { MAX_LINE_BYTES };
 
-const CR = 0x0d;
-const LF = 0x0a;
+/** A longer stretch of noise goes on in another row. */
+export const MAX_NOISE_BYTES = 4096;
 
-/* eslint-disable no-control-regex -- telling text from binary is about control bytes */
-const PRINTABLE_ASCII = /^[\t\x1b\x20-\x7e]*$/;
-const NEVER_IN_TEXT = /[\0-\x06\x0e-\x1a\x1c-\x1f]/;
-const ANY_CONTROL = /[\0-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f]/;
-const TEXT_RUN =
-  /(?:[\t\x1b\x20-\x7e]|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+/g;
-/* eslint-enable no-control-regex */
+const PLAIN_LINE = new RegExp(`[\t -~]*(?:${COLOUR_CODE.source}[\t -~]*){0,64}\r?\n`, 'y');
+const LINE_END = /[\r\n]/;
 
-/** Amid binary, a shorter run of printable bytes is more likely chance than text. */
-const MIN_RUN = 6;
-const MIN_RUN_BEFORE_LF = 2;
-
-/** What stopped a piece of input: a line end, a frame or the stream's end, or only a pause. */
-type Ending = 'lf' | 'cr' | 'break' | 'pause';
-
-/** Turns the bytes between frames into lines of text, and counts those that are not text. */
+/** Turns the bytes between frames into rows of text and rows of noise. */
 export class TextLines {
-  private readonly held = Buffer.allocUnsafe(MAX_LINE_BYTES);
-  private length = 0;
-  private lineIsOpen = false;
-  private endedByCr = false;
-  /** A CR follows held bytes that may be noise, and the next byte tells how much it means. */
-  private crIsHeld = false;
-  /** The last piece was noise to its end, so its line end may have been a byte of a frame. */
-  private inNoise = false;
-
   /** When the bytes that are being pushed came, where that is known. */
   now?: number;
+  private readonly encoding: Encoding;
+  private readonly finder: TextFinder;
+  private readonly screen: Screen;
+  /** The bytes since the last line end, one in each character. They are judged together. */
+  private held = '';
+  /** How many of them a pause has passed on already. */
+  private passed = 0;
+  /** Where in `held` the time changes. */
+  private times: { from: number; at?: number }[] = [];
+  /** The CRs after `held`. The next byte tells whether they are part of a CRLF. */
+  private returns = '';
+  private previousEnd = '';
+  private noise = '';
+  private noiseAt?: number;
+  /** The length of the stretch of noise so far, with the rows that are out already. */
+  private noiseLength = 0;
 
-  constructor(private readonly options: { textEncoding?: string; emit(event: LogEvent): void }) {}
+  constructor(private readonly options: { textEncoding?: string; emit(event: LogEvent): void }) {
+    this.encoding = encodingNamed(options.textEncoding);
+    this.finder = new TextFinder(this.encoding);
+    this.screen = new Screen((event) => options.emit(event));
+  }
 
-  push(bytes: Uint8Array, start: number, end: number): void {
-    for (let index = start; index < end; index++) {
-      const byte = bytes[index] as number;
-      if (this.crIsHeld) this.releaseAtCr(byte === LF ? 'lf' : 'cr');
-      if (byte === LF) {
-        if (!this.endedByCr) this.release(this.length, 'lf');
-        this.endedByCr = false;
-      } else if (byte === CR) {
-        this.crIsHeld = this.length > 0 || this.lineIsOpen;
-        if (this.crIsHeld && !this.inNoise && this.isText(this.length)) this.releaseAtCr('cr');
-      } else {
-        if (this.length === MAX_LINE_BYTES) this.releaseWholeCharacters();
-        this.held[this.length++] = byte;
-        this.endedByCr = false;
-      }
+  push(chunk: Uint8Array, start: number, end: number): void {
+    if (start >= end) return;
+    const bytes = Buffer.from(chunk.buffer, chunk.byteOffset + start, end - start).toString(
+      'latin1',
+    );
+    for (let index = 0; index < bytes.length;) {
+      index = this.takePlainLines(bytes, index);
+      if (index < bytes.length) index = this.take(bytes, index);
     }
   }
 
   get insideCharacter(): boolean {
-    return this.length > 0 && !this.crIsHeld && this.unfinishedBytes() > 0;
+    return this.returns === '' && this.encoding.unfinished(this.held) > 0;
   }
 
-  /** Shows an unfinished line, such as a prompt. */
+  /** After a pause: shows an unfinished line, such as a prompt. */
   releaseWholeCharacters(): void {
-    if (this.crIsHeld) this.releaseAtCr('cr');
-    else this.release(this.length - this.unfinishedBytes(), 'pause');
-    this.inNoise = false;
+    this.release(this.returns, this.returns ? 0 : this.encoding.unfinished(this.held));
+    this.endNoise();
+    this.screen.show();
   }
 
   releaseAll(): void {
-    if (this.crIsHeld) this.releaseAtCr('cr');
-    else if (this.length > 0) this.release(this.length, 'break');
-    this.inNoise = false;
+    if (this.held || this.returns) this.release(this.returns, 0, !this.returns);
+    this.forget(this.held.length);
+    this.endNoise();
+    this.screen.flush();
   }
 
-  private unfinishedBytes(): number {
-    for (let back = 1; back <= Math.min(3, this.length); back++) {
-      const byte = this.held[this.length - back] as number;
-      if (byte < 0x80 || byte > 0xf4) return 0;
-      if (byte >= 0xc2) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? back : 0;
+  /** The fast path, for whole lines of printable ASCII and colour. */
+  private takePlainLines(bytes: string, start: number): number {
+    if (this.held || this.returns || this.noiseLength > 0 || !this.screen.isIdle) return start;
+    let index = start;
+    for (PLAIN_LINE.lastIndex = index; PLAIN_LINE.test(bytes); PLAIN_LINE.lastIndex = index) {
+      const next = PLAIN_LINE.lastIndex;
+      if (next - index > MAX_LINE_BYTES) break;
+      const end = next - index > 1 && bytes[next - 2] === '\r' ? '\r\n' : '\n';
+      this.screen.addLine(bytes.slice(index, next - end.length), end, this.now);
+      [index, this.previousEnd] = [next, end];
     }
-    return 0;
+    return index;
   }
 
-  private releaseAtCr(ending: Ending): void {
-    this.crIsHeld = false;
-    this.release(this.length, ending);
-    this.endedByCr = true;
-  }
-
-  private release(count: number, ending: Ending): void {
-    const endsLine = ending === 'lf' || ending === 'cr';
-    if (count === 0 && !endsLine) return;
-    const bytes = this.held.toString('latin1', 0, count);
-    const doubtful = this.inNoise && count < MIN_RUN && (ending === 'cr' || ending === 'break');
-    const readable = !doubtful && (PRINTABLE_ASCII.test(bytes) || this.isText(count));
-    this.held.copyWithin(0, count, this.length);
-    this.length -= count;
-    this.inNoise = false;
-    if (readable) this.emitText(bytes, endsLine);
-    else this.salvage(bytes, endsLine, ending === 'lf' ? MIN_RUN_BEFORE_LF : MIN_RUN);
-  }
-
-  private salvage(bytes: string, endsLine: boolean, minLastRun: number): void {
-    let done = 0;
-    for (const { 0: run, index } of bytes.matchAll(TEXT_RUN)) {
-      const last = endsLine && index + run.length === bytes.length;
-      if (run.length < (last ? minLastRun : MIN_RUN)) continue;
-      this.emitLoss(index - done);
-      this.emitText(run, last);
-      done = index + run.length;
+  /** Takes one byte of a line end, or the bytes up to the next one. */
+  private take(bytes: string, index: number): number {
+    const byte = bytes[index];
+    if (byte === '\n') {
+      this.release(`${this.returns}\n`);
+      return index + 1;
     }
-    if (done === bytes.length) return;
-    const lineEndIsNoise = endsLine && !this.lineIsOpen;
-    this.emitLoss(bytes.length - done + (lineEndIsNoise ? 1 : 0));
-    if (endsLine && !lineEndIsNoise) this.emitText('', true);
-    this.inNoise = true;
+    if (this.returns && (byte !== '\r' || this.returns.length > 1)) this.release(this.returns);
+    if (byte === '\r') {
+      this.returns += byte;
+      return index + 1;
+    }
+    if (this.held.length === MAX_LINE_BYTES) this.makeRoom();
+    const part = bytes.slice(index, index + MAX_LINE_BYTES - this.held.length);
+    const length = part.search(LINE_END);
+    if (this.times.at(-1)?.at !== this.now)
+      this.times.push({ from: this.held.length, at: this.now });
+    this.held += length < 0 ? part : part.slice(0, length);
+    return index + (length < 0 ? part.length : length);
   }
 
-  /** UTF-8, or mostly ASCII with a few bytes of an 8-bit code page, such as a degree sign. */
-  private isText(count: number): boolean {
-    const buffer = this.held.subarray(0, count);
-    const bytes = buffer.toString('latin1');
-    if (isUtf8(buffer)) return !NEVER_IN_TEXT.test(bytes);
-    const high = buffer.reduce((sum, byte) => sum + (byte >> 7), 0);
-    return !ANY_CONTROL.test(bytes) && high * 4 <= count;
+  private makeRoom(): void {
+    this.release('', this.encoding.unfinished(this.held));
+    this.forget(this.passed);
+    this.screen.show();
   }
 
-  private emitText(bytes: string, endsLine: boolean): void {
-    const text = bytesToText(bytes);
-    this.lineIsOpen = !endsLine;
-    this.options.emit(endsLine ? { kind: 'text', text } : { kind: 'text', text, open: true });
+  /** Passes on what is held, except for the last `kept` bytes. */
+  private release(end: string, kept = 0, isCut = false): void {
+    const bytes = this.held.slice(0, this.held.length - kept);
+    const piece = {
+      bytes,
+      end,
+      isCut,
+      previousEnd: this.previousEnd,
+      noiseBefore: this.noiseLength,
+    };
+    if (bytes.length === this.passed && end === '') return;
+    const isText = this.finder.isText(piece);
+    let endsInText = isText;
+    if (isText) this.passText(bytes.length);
+    else {
+      for (const [start, stop] of this.finder.salvage(piece)) {
+        this.passNoise(start);
+        this.passText(stop);
+        endsInText = stop === bytes.length;
+      }
+      if (!endsInText) this.passNoise(bytes.length, end);
+    }
+    if (end && endsInText) this.screen.endLine(end, this.now);
+    // After a pause, the rest of a line of text is judged together with its start.
+    if (end || !isText) this.forget(bytes.length);
+    if (end) [this.previousEnd, this.returns] = [end, ''];
   }
 
-  private emitLoss(bytes: number): void {
-    if (bytes > 0)
-      this.options.emit({ kind: 'loss', bytes, reason: 'neither a valid frame nor text' });
+  private passText(stop: number): void {
+    if (this.passed < stop) this.endNoise();
+    while (this.passed < stop) {
+      const { held, passed, encoding } = this;
+      let cut = Math.min(stop, this.times.find(({ from }) => from > passed)?.from ?? stop);
+      while (cut < stop && encoding.unfinished(held.slice(passed, cut)) > 0) cut++;
+      this.screen.write(encoding.decode(held.slice(passed, cut)), this.timeOf(passed));
+      this.passed = cut;
+    }
+  }
+
+  private passNoise(stop: number, end = ''): void {
+    const bytes = this.held.slice(this.passed, stop) + end;
+    if (bytes === '') return;
+    if (this.noiseLength === 0) this.screen.interrupt();
+    const at = this.timeOf(this.passed);
+    if (this.noise === '') this.noiseAt = at;
+    this.noise += bytes;
+    this.noiseLength += bytes.length;
+    this.passed = Math.max(this.passed, stop);
+    for (; this.noise.length >= MAX_NOISE_BYTES; this.noiseAt = at) this.emitNoise();
+  }
+
+  private endNoise(): void {
+    if (this.noise) this.emitNoise();
+    this.noiseLength = 0;
+  }
+
+  private emitNoise(): void {
+    const { noiseAt: at } = this;
+    const data = new Uint8Array(Buffer.from(this.noise.slice(0, MAX_NOISE_BYTES), 'latin1'));
+    this.noise = this.noise.slice(MAX_NOISE_BYTES);
+    const reason = 'neither a valid frame nor text';
+    this.options.emit({ kind: 'loss', bytes: data.length, reason, data, ...(at && { at }) });
+  }
+
+  private timeOf(index: number): number | undefined {
+    return this.times.findLast(({ from }) => from <= index)?.at ?? this.now;
+  }
+
+  private forget(count: number): void {
+    if (count === 0) return;
+    this.held = this.held.slice(count);
+    this.times = this.held ? [{ from: 0, at: this.timeOf(count) }] : [];
+    this.passed = 0;
   }
 }
