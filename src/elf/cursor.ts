@@ -75,6 +75,21 @@ export class Cursor {
     return this.bytes.subarray(this.at - size, this.at);
   }
 
+  /** Skips `size` bytes, and gives a cursor that reads only those, at the same positions. */
+  enter(size: number): Cursor {
+    this.skip(size);
+    return new Cursor(this.bytes.subarray(0, this.at), this.littleEndian, this.at - size);
+  }
+
+  /** Another cursor on the same bytes. */
+  from(at: number): Cursor {
+    return new Cursor(this.bytes, this.littleEndian, at);
+  }
+
+  get done(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
   skip(size: number): void {
     if (!(size >= 0 && this.at >= 0 && this.at + size <= this.bytes.length)) throw new ElfError();
     this.at += size;

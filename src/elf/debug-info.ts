@@ -1,0 +1,74 @@
+import { Dwarf } from './dwarf/dwarf';
+import type { Unit } from './dwarf/unit';
+import type { ElfFile } from './elf-file';
+import { remembering } from './lists';
+import { type Mention, SourceFiles } from './source-files';
+import { CodeSymbols } from './symbols';
+import { evaluate, parseExpression } from './types/expressions';
+import { Globals } from './types/globals';
+import { Instances, plainName } from './types/instances';
+import { Lookup, type Place } from './types/lookup';
+import type { ValueType } from './types/value-types';
+import { UnitCode } from './unit-code';
+
+export type { Place, ValueType };
+
+/** Of one statement. */
+const MAX_LINES = 1000;
+
+/**
+ * Answers questions from a file's DWARF, versions 2 to 5. It reads a unit when first asked, so
+ * keep it for as long as the file. Each method throws an `ElfError` if it meets damage.
+ */
+export class DebugInfo {
+  private readonly dwarf: Dwarf;
+  private readonly symbols: CodeSymbols;
+  private readonly globals: Globals;
+  private readonly instances: Instances;
+  private readonly mentionsOf: (file: string) => Mention[];
+  private readonly codeOf = remembering((unit: Unit) => new UnitCode(unit, this.symbols));
+
+  constructor(elf: ElfFile) {
+    this.dwarf = new Dwarf(elf);
+    this.symbols = new CodeSymbols(elf);
+    this.globals = new Globals(this.dwarf);
+    this.instances = new Instances(this.codeOf, this.symbols);
+    const files = new SourceFiles(this.dwarf);
+    this.mentionsOf = remembering((file: string) => files.mentionsOf(file));
+  }
+
+  /**
+   * The types of expressions, each given as its tokens, in a statement. There is one list for each
+   * different outcome, as in two instantiations of a template, and none if the program has no code
+   * from that place. A type that could be wrong is `undefined`.
+   */
+  typesAt(place: Place, expressions: readonly (readonly string[])[]): (ValueType | undefined)[][] {
+    const { globals } = this;
+    const parsed = expressions.map(parseExpression);
+    const endLine = Math.min(Math.max(place.line, place.endLine), place.line + MAX_LINES);
+    const outcomes = this.instances
+      .at(this.mentionsOf(place.file), place.line, endLine)
+      .map((instance) => {
+        const lookups = instance.positions.map(
+          (position) => new Lookup(globals, { ...place, endLine }, instance, position),
+        );
+        const found = parsed.map((each) => each && lookups.flatMap((l) => l.variables(each.path)));
+        return {
+          name: plainName(instance.function.name),
+          known: found.filter((variables) => variables?.length).length,
+          types: parsed.map((each, at) => each && evaluate(found[at]!, each.steps, globals)),
+        };
+      });
+    // A line can have code of two functions, as with a lambda. The statement's knows its names.
+    const most = outcomes.reduce((most, { known }) => Math.max(most, known), 0);
+    const names = new Set(outcomes.filter(({ known }) => known === most).map(({ name }) => name));
+    const lists = outcomes.filter(({ name }) => names.has(name)).map(({ types }) => types);
+    return [...new Map(lists.map((types) => [JSON.stringify(types), types])).values()];
+  }
+
+  /** In hex, of the file as it was compiled. clang records it in DWARF 5. */
+  sourceMd5(file: string): string | undefined {
+    const sums = new Set(this.mentionsOf(file).flatMap(({ md5 }) => md5 ?? []));
+    return sums.size === 1 ? [...sums][0] : undefined;
+  }
+}

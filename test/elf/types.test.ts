@@ -1,0 +1,171 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { DebugInfo } from '../../src/elf/debug-info';
+import { ElfFile } from '../../src/elf/elf-file';
+import { compile } from '../support/compilers';
+import { BUILDS, buildProgram, PROGRAM } from './builds';
+import { spell, tokens, wrongTypes } from './expected-types';
+
+test.each(BUILDS)('every expression has its type with %s %s', async (toolchain, flags) => {
+  const { elf } = await buildProgram(toolchain, flags);
+  const traits = [toolchain.includes('clang') ? 'clang' : 'gcc'];
+  if (flags.includes('-gdwarf-2')) traits.push(`${traits[0]}-dwarf-2`);
+  if (!flags.includes('-O0')) traits.push('optimised');
+  if (flags.includes('-flto')) traits.push(toolchain === 'avr' ? 'merged' : 'lto');
+  const pointerSize = toolchain === 'avr' ? 2 : elf.bits / 8;
+  expect(wrongTypes(new DebugInfo(elf), pointerSize, traits)).toEqual([]);
+});
+
+const SEND = `#define SHOW(x) send(&(x), sizeof(x))
+__attribute__((weak)) void send(const void *data, unsigned size) {}
+`;
+
+async function built(
+  compiler: Parameters<typeof compile>[0],
+  files: Record<string, string>,
+  flags = '-g',
+): Promise<DebugInfo> {
+  const { elf } = await compile(compiler, {
+    files: { 'send.h': SEND, ...files },
+    flags: ['-include', 'send.h', '-w', ...flags.split(' ')],
+  });
+  return new DebugInfo(new ElfFile(readFileSync(elf)));
+}
+
+/** One text for each instance. */
+function typesAt(info: DebugInfo, file: string, line: number, ...expressions: string[]): string[] {
+  return info
+    .typesAt({ file, line, endLine: line }, expressions.map(tokens))
+    .map((types) => types.map((type) => spell(type, 8)).join())
+    .sort();
+}
+
+describe('a file', () => {
+  let info: DebugInfo;
+  beforeAll(async () => {
+    const named = (name: string, type: string) => `void ${name}(${type} v) { SHOW(v); }\n`;
+    info = await built('gcc', {
+      'init.c': named('top', 'float'),
+      'motor/init.c': named('motor', 'short'),
+      'motor/io.c': named('motor_io', 'short'),
+      'sensor/io.c': named('sensor_io', 'unsigned'),
+      'main.c': `#line 7 "C:\\\\Users\\\\Zoë\\\\My Sketch\\\\Pump.ino"\n${named('main', 'int')}`,
+    });
+  });
+
+  test.each([
+    ['init.c', 1, ['f4']],
+    ['./motor/../init.c', 1, ['f4']],
+    ['motor\\init.c', 1, ['s2']],
+    ['../../motor/init.c', 1, ['s2']],
+    ['io.c', 1, ['s2', 'u4']],
+    ['otor/io.c', 1, []],
+    ['other/init.c', 1, []],
+    ['init.c', 2, []],
+    ['C:\\Users\\Zoë\\My Sketch\\Pump.ino', 7, ['s4']],
+    ['c:/users/zoë/my sketch/pump.ino', 7, ['s4']],
+    ['Pump.ino', 7, ['s4']],
+  ])('is found as %s at line %d', (file, line, expected) => {
+    expect(typesAt(info, file, line, 'v')).toEqual(expected);
+  });
+
+  test.each(['', 'w', 'v v', '( v', 'v [', 'v .', 'v + 1', 'f ( v )', '& v', 'v :: v', '* v'])(
+    'has no type for "%s", and keeps that of the next expression',
+    (expression) => expect(typesAt(info, 'init.c', 1, expression, '((v))')).toEqual(['none,f4']),
+  );
+});
+
+test.each(['gcc', 'clang'] as const)('a call over several lines is found with %s', async (cc) => {
+  const source = 'int main() {\n  short v = 0;\n  SHOW(\n    v\n  );\n}';
+  const info = await built(cc, { 'main.c': source });
+  const types = info.typesAt({ file: 'main.c', line: 3, endLine: 5 }, [['v']]);
+  expect(types).toEqual([[{ kind: 'signed', size: 2 }]]);
+});
+
+test('a declaration on the same line hides for sure only if it is not after the call', async () => {
+  const info = await built('gcc', { 'main.c': 'short v;\nint main() { float v; SHOW(v); }' });
+  const place = { file: 'main.c', line: 2, endLine: 2 };
+  expect(info.typesAt(place, [['v']])).toEqual([[undefined]]);
+  expect(info.typesAt({ ...place, tokensAfter: [';', '}'] }, [['v']])).toEqual([
+    [{ kind: 'float', size: 4 }],
+  ]);
+});
+
+test('a loop after a statement on one line never gets the outer type', async () => {
+  const source = `volatile long i;
+    int main() {
+      i = 1; for (char i = 0; i < 9; i++) SHOW(i);
+    }`;
+  const info = await built('avr-gcc', { 'main.c': source }, '-gdwarf-2 -std=c99 -mmcu=atmega328p');
+  expect(typesAt(info, 'main.c', 3, 'i')).toEqual(['none']);
+});
+
+test('instantiations that share their code keep their own types', async () => {
+  const source = `template <class T> __attribute__((noinline)) void show(T v) {
+      SHOW(v);
+    }
+    template void show(float);
+    int main(int count, char **) { show<int>(count); show<unsigned>(count); }`;
+  const flags = '-g -O1 -fuse-ld=lld -ffunction-sections -Wl,--icf=all,--gc-sections';
+  const info = await built('clang++', { 'main.cpp': source }, flags);
+  expect(typesAt(info, 'main.cpp', 2, 'v')).toEqual(['s4', 'u4']);
+});
+
+test('a call whose callee was inlined is found', async () => {
+  const source = `volatile char port;
+    static inline __attribute__((always_inline)) void put(const char *byte) { port = *byte; }
+    void show(unsigned short *v) {
+      put((const char *)v);
+    }
+    int main() {}`;
+  const info = await built('clang', { 'main.c': source }, '-g -O2');
+  expect(typesAt(info, 'main.c', 4, '*v')).toEqual(['u2']);
+});
+
+test("an inlined function's static variable is not taken for a global", async () => {
+  const source = `float count;
+    static inline void show(void) {
+      static short count;
+      SHOW(count);
+    }
+    int main() { show(); }`;
+  const info = await built('clang', { 'main.c': source }, '-g -O2');
+  expect(typesAt(info, 'main.c', 4, 'count')).toEqual(['none']);
+});
+
+test('a unit with only line tables takes no type from another unit', async () => {
+  // Without an inlined call, there would be no entry for the function either.
+  const inlined = 'static inline __attribute__((always_inline)) void pause() { send(0, 0); } ';
+  const files = { 'main.c': `${inlined}int main() {\n  short v; pause();\n  SHOW(v);\n}` };
+  const other = await compile('clang', { files: { 'v.c': 'float v;' }, flags: ['-g', '-c'] });
+  const info = await built('clang', files, `-gline-tables-only ${other.elf}`);
+  expect(typesAt(info, 'main.c', 3, 'v')).toEqual(['none']);
+});
+
+test('strict DWARF 2 gives no type rather than a wrong one', async () => {
+  const { elf } = await buildProgram('arm', '-gdwarf-2 -gstrict-dwarf -Os');
+  const wrong = wrongTypes(new DebugInfo(elf), 4, []);
+  expect(wrong.filter((text) => !/: (none)?, not/.test(text))).toEqual([]);
+});
+
+test('code that the linker dropped is not in the file', async () => {
+  const line = readFileSync(join(PROGRAM, 'send.c'), 'utf8')
+    .split('/* dropped')[0]!
+    .split('\n').length;
+  const types = async ([toolchain, flags]: (typeof BUILDS)[number]) =>
+    typesAt(new DebugInfo((await buildProgram(toolchain, flags)).elf), 'send.c', line, 'dropped');
+  expect(await types(BUILDS[0]!)).toEqual(['s4']);
+  expect(await types(BUILDS.find(([, flags]) => flags.includes('-Ttext=0'))!)).toEqual([]);
+});
+
+test("a source's MD5 is given if the compiler recorded it", async () => {
+  const source = 'int main() {}\n';
+  const info = await built('clang', { 'main.c': source }, '-gdwarf-5');
+  expect(info.sourceMd5('main.c')).toBe(createHash('md5').update(source).digest('hex'));
+  expect(info.sourceMd5('other.c')).toBeUndefined();
+  expect(
+    (await built('clang', { 'main.c': source }, '-gdwarf-4')).sourceMd5('main.c'),
+  ).toBeUndefined();
+});
