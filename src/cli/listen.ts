@@ -1,12 +1,13 @@
 import type { Device } from '../device/device';
 import type { DeviceEvent } from '../device/events';
 import { startRecorder, type Recorder } from '../device/recorder';
+import { Count } from './count';
 
 export interface Listening {
   output: NodeJS.WriteStream;
   render(events: readonly DeviceEvent[]): string;
-  /** How many of these events to show before stopping; nothing to show all and go on. */
-  limit?(events: readonly DeviceEvent[]): number | undefined;
+  /** End after this many messages. */
+  count?: number;
   durationMs?: number;
   /** The path of a recording to make. */
   record?: string;
@@ -15,7 +16,7 @@ export interface Listening {
 /** Prints a device's events until it ends, a limit is reached, or the user interrupts. */
 export async function listen(device: Device, listening: Listening): Promise<void> {
   const { output, durationMs, record } = listening;
-  let full = false;
+  let unwritten = '';
   let leaving = false;
   let stop: (failure?: Error) => void = () => {};
   const stopped = new Promise<Error | undefined>((resolve) => (stop = resolve));
@@ -23,17 +24,20 @@ export async function listen(device: Device, listening: Listening): Promise<void
     leaving = true;
     stop();
   };
+  const count = listening.count
+    ? new Count(listening.count, !device.catalog.isEmpty, stop)
+    : undefined;
+  const write = (): void => {
+    if (unwritten !== '' && !output.write(unwritten)) device.setPaused(true);
+    unwritten = '';
+  };
 
   device.on('events', (all) => {
-    if (full) return;
     // A frame that our own closing cuts short says nothing about the line.
     const events = leaving ? all.filter(({ kind }) => kind !== 'loss') : all;
-    const last = listening.limit?.(events);
-    full = last !== undefined;
-    if (!output.write(listening.render(full ? events.slice(0, last) : events))) {
-      device.setPaused(true);
-    }
-    if (full) stop();
+    // All that one read gives goes out in one write.
+    if (unwritten === '') queueMicrotask(write);
+    unwritten += listening.render(count?.take(events) ?? events);
   });
   device.on('state', (state) => state.kind === 'closed' && stop(state.cause));
   output.on('drain', () => device.setPaused(false));
@@ -47,13 +51,16 @@ export async function listen(device: Device, listening: Listening): Promise<void
     if (record !== undefined) recorder = await startRecorder(device, record);
     device.setPaused(false);
     if (durationMs !== undefined) timer = setTimeout(finish, durationMs);
-    process.once('SIGINT', finish).once('SIGTERM', finish);
+    // A capture that was only partly decoded must not look like a success.
+    if (!device.options.clockless) process.once('SIGINT', finish).once('SIGTERM', finish);
     const failure = await stopped;
-    if (failure && !full) throw failure;
+    count?.end();
+    if (failure && !count?.reached) throw failure;
   } finally {
     clearTimeout(timer);
     process.off('SIGINT', finish).off('SIGTERM', finish);
     await device.close();
+    count?.end();
     // Its failure was reported when it happened.
     if (await recorder?.stop()) process.exitCode = 1;
   }

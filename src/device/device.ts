@@ -23,8 +23,9 @@ export interface DeviceOptions extends ConnectionOptions, DecodeOptions, RemoteO
   catalog?: Catalog;
   /** Default: all of them. */
   formats?: readonly LogFormat[];
-  /** See `LogStreamOptions`. */
+  /** For these two, see `LogStreamOptions`. */
   wholeLines?: boolean;
+  clockless?: boolean;
   /** In place of `Transport.bootMs`. */
   bootMs?: number;
 }

@@ -1,17 +1,22 @@
 import { LogDecoder, type DecoderOptions } from '../log/decoder';
 import type { UnknownMessage } from '../log/events';
+import { SilenceTimer } from '../stream/silence-timer';
 import type { DeviceEvent } from './events';
 
 const SHOW_OPEN_TEXT_MS = 40;
 /** Longer than the gaps that USB adapters and networks put inside a frame. */
 const GIVE_UP_FRAME_MS = 250;
+/** The events of so few bytes are delivered while they are still in the processor's cache. */
+const SLICE_BYTES = 2048;
 /** The newest this many unknown messages are decoded when their descriptor comes. */
 export const MAX_WAITING_UNKNOWN = 1000;
 
 export interface LogStreamOptions extends Omit<DecoderOptions, 'emit'> {
   /** For line-oriented output: an unfinished line waits as long as an unfinished frame. */
   wholeLines?: boolean;
-  deliver(events: DeviceEvent[], at: number): void;
+  /** Silences mean nothing, so a capture gives the same events however slowly it is read. */
+  clockless?: boolean;
+  deliver(events: DeviceEvent[]): void;
 }
 
 /** Gives a decoder its sense of time: silences, and descriptors that come late. */
@@ -19,8 +24,7 @@ export class LogStream {
   private readonly decoder: LogDecoder;
   private batch: DeviceEvent[] = [];
   private unknown: { was: UnknownMessage; receivedAt: number }[] = [];
-  private silence?: NodeJS.Timeout;
-  private pushes = 0;
+  private readonly silence = new SilenceTimer();
   private paused = false;
   private readonly unsubscribe: () => void;
 
@@ -36,23 +40,22 @@ export class LogStream {
   }
 
   push(bytes: Uint8Array, at: number): void {
-    this.pushes++;
-    this.decoder.push(bytes, at);
-    this.deliver();
+    for (let from = 0; from < bytes.length; from += SLICE_BYTES) {
+      this.decoder.push(bytes.subarray(from, from + SLICE_BYTES), at);
+      this.deliver();
+    }
     this.awaitSilence();
   }
 
   /** While the reader holds input back, silence says nothing about the device. */
   setPaused(paused: boolean): void {
     this.paused = paused;
-    this.pushes++;
     this.awaitSilence();
   }
 
   /** The line has closed: what is held will never be completed. */
   flush(): void {
-    this.pushes++;
-    clearTimeout(this.silence);
+    this.silence.stop();
     this.decoder.end();
     this.deliver();
   }
@@ -63,23 +66,17 @@ export class LogStream {
   }
 
   private awaitSilence(): void {
-    clearTimeout(this.silence);
-    if (this.paused) return;
-    this.afterSilence(SHOW_OPEN_TEXT_MS, () => {
-      if (!this.options.wholeLines) this.decoder.showOpenText();
-      this.afterSilence(GIVE_UP_FRAME_MS - SHOW_OPEN_TEXT_MS, () => this.decoder.giveUpFrame());
-    });
-  }
-
-  private afterSilence(ms: number, action: () => void): void {
-    const pushes = this.pushes;
-    const check = (): void => {
-      if (pushes !== this.pushes) return;
-      action();
+    const { decoder, options, silence } = this;
+    if (this.paused || options.clockless) return silence.stop();
+    silence.after(SHOW_OPEN_TEXT_MS, () => {
+      silence.after(GIVE_UP_FRAME_MS - SHOW_OPEN_TEXT_MS, () => {
+        decoder.giveUpFrame();
+        this.deliver();
+      });
+      if (options.wholeLines) decoder.pause();
+      else decoder.showOpenText();
       this.deliver();
-    };
-    // After a stall, input may be waiting behind the timer: let it in first.
-    this.silence = setTimeout(() => setImmediate(check), ms);
+    });
   }
 
   private remember(was: UnknownMessage): void {
@@ -100,6 +97,6 @@ export class LogStream {
     if (this.batch.length === 0) return;
     const events = this.batch;
     this.batch = [];
-    this.options.deliver(events, Date.now());
+    this.options.deliver(events);
   }
 }

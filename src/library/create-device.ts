@@ -1,6 +1,5 @@
 import { proposeProtocols } from '../device/choose-protocol';
 import { Device, type DeviceOptions } from '../device/device';
-import type { LogFormat } from '../log/format';
 import { LOG_FORMATS } from '../log/formats';
 import { loadCatalog } from '../log/harvest/files';
 import { wantedEncoding } from '../log/lines/encoding';
@@ -22,7 +21,7 @@ export async function createDevice(
   checkDelay('timeoutMs', timeoutMs, 1);
   checkDelay('waitMs', waitMs, 0);
   checkEncoding(options.textEncoding);
-  const formats = logFormats(options.format);
+  const formats = only('format', options.format, LOG_FORMATS);
   const [protocol] =
     only('protocol', options.protocol, PROTOCOLS) ??
     (options.interface ? await proposeProtocols({ interfacePath: options.interface }) : []);
@@ -36,10 +35,6 @@ export async function createDevice(
     catalog: more.catalog ?? (await loadCatalog({ messages, source, warn: (it) => more.warn(it) })),
     ...more,
   });
-}
-
-export function logFormats(id: string | undefined): readonly LogFormat[] {
-  return only('format', id, LOG_FORMATS) ?? LOG_FORMATS;
 }
 
 export function checkDelay(name: string, ms: number | undefined, least: number): void {

@@ -11,7 +11,8 @@ export function describeUnknown({ id, reason, bytes }: UnknownMessage): string {
 }
 
 export function describeLoss({ bytes, messages, reason, data }: Loss): string {
-  const count = messages ?? bytes ?? 0;
+  const count = messages ?? bytes;
+  if (count === undefined) return `lost an unknown number of messages: ${reason}`;
   const unit = messages === undefined ? 'byte' : 'message';
   return `lost ${count} ${unit}${count === 1 ? '' : 's'}: ${reason}${data ? ` "${spellBytes(data)}"` : ''}`;
 }

@@ -1,14 +1,14 @@
+import type { Framer } from '../stream/splitter';
 import type { Catalog } from './catalog';
 import type { Describer } from './describer';
 import type { Target } from './descriptor';
 import type { LogEvent, Notice } from './events';
+import type { Lead } from './look-alikes';
 
 /** One way to send logs. To add one, write its module and add a line to `formats.ts`. */
 export interface LogFormat extends Describer {
   readonly id: string;
-  /** The first byte of its frames; no two formats share one. */
-  readonly marker: number;
-  createReader(context: ReaderContext): FrameReader;
+  createReader(context: ReaderContext, lead: Lead): FrameReader;
   /** Frames a packet of the protocol that it carries. */
   wrap?(packet: Uint8Array): Uint8Array;
 }
@@ -24,21 +24,20 @@ export interface DecodeOptions {
 
 export interface ReaderContext extends DecodeOptions {
   catalog: Catalog;
+  /** The user named this format. */
+  chosen?: boolean;
   emit(event: LogEvent | Notice): void;
   /** A frame's content for the protocol that the format carries. The receiver may keep it. */
   packet(packet: Uint8Array): void;
 }
 
-export const NOT_A_FRAME = 0;
-export const INCOMPLETE = -1;
-
+/** Gives the frames of one stream their meaning. */
 export interface FrameReader {
-  /**
-   * The length of the frame whose marker is at `start`, or `NOT_A_FRAME`, or `INCOMPLETE` if later
-   * bytes could change the answer. With `final`, none will come. `insideText` says that the marker
-   * would continue a UTF-8 character. Emits nothing, and never waits for more than 4096 bytes.
-   */
-  measure(bytes: Buffer, start: number, final: boolean, insideText: boolean): number;
-  /** Emits the frame that was just measured. It copies what it keeps of `bytes`. */
-  decode(bytes: Buffer, start: number, length: number): void;
+  readonly framer: Framer;
+  /** Emits the frame that its framer has just measured. It copies what it keeps of `bytes`. */
+  read(bytes: Buffer, start: number, end: number): void;
+  /** Sees the bytes that are no frame. */
+  skipped?(bytes: Buffer, start: number, end: number): void;
+  /** The stream has a break here, such as a reset or a reconnection. */
+  interrupted(): void;
 }

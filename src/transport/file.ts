@@ -6,11 +6,6 @@ import { ConnectionError, unreadableFile } from './errors';
 import { CaptureReader } from './recording';
 import type { Captured, Transport, TransportListener } from './transport';
 
-/** The pieces of a recording or of a file of raw bytes, a batch for each read. */
-export async function* readCapture(path: string): AsyncGenerator<Captured[]> {
-  yield* readPieces(path, await openInput(path));
-}
-
 /** Plays a capture as fast as the listener takes it. */
 export async function openFile(path: string, listener: TransportListener): Promise<Transport> {
   const input = await openInput(path);

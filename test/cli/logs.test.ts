@@ -1,6 +1,8 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { BOOT_MS, Count, MAX_BOOT_EVENTS } from '../../src/cli/count';
 import { listen } from '../../src/cli/listen';
 import { Device } from '../../src/device/device';
 import type { DeviceEvent } from '../../src/device/events';
@@ -29,6 +31,25 @@ describe('decode', () => {
     const messages = jsonLines(fromFile.stdout);
     expect(messages).toMatchObject(EXPECTED.map((it) => ({ kind: 'message', ...it })));
     expect(messages[4]!.args).toEqual([255, 65535, '18446744073709551615']);
+  });
+
+  it('gives the same output however slowly its input comes', async () => {
+    const input = Buffer.concat([Buffer.from('hello\nopen '), captureOf('gcc12-basic')]);
+    const { child, output, ended } = startCli(['decode', '-', ...LOG, '--json']);
+    child.stdin.write(input.subarray(0, 14));
+    await until('the first line', () => output.stdout !== '');
+    // Longer than a live line waits for the rest of a frame.
+    await sleep(400);
+    child.stdin.end(input.subarray(14));
+    expect(await ended).toEqual(await runCli(['decode', '-', ...LOG, '--json'], { input }));
+  });
+
+  it('does not end as a success when it is interrupted', async () => {
+    const { child, output, ended } = startCli(['decode', '-']);
+    child.stdin.write('hello\n');
+    await until('the first line', () => output.stdout !== '');
+    child.kill('SIGINT');
+    expect((await ended).code).not.toBe(0);
   });
 
   it('reads the source in the current folder', async () => {
@@ -107,6 +128,47 @@ describe('monitor', () => {
       stdout: 'src/main.c:9: boot\nsrc/main.c:10: count 12\n',
       stderr: '',
     });
+  });
+
+  describe('--count in a folder with a log call', () => {
+    const cwd = BASIC;
+
+    it('ends for a board that sends only text', async () => {
+      const { address } = await sending(Buffer.from('one\ntwo\nthree\n'));
+      const outcome = await runCli(['monitor', address, '--count', '2'], { cwd });
+      expect(outcome).toEqual({ code: 0, stdout: 'one\ntwo\n', stderr: '' });
+    });
+
+    it('does not count boot text before messages', async () => {
+      const boot = 'rom\nloader\nkernel\n';
+      const { address } = await sending(
+        Buffer.concat([Buffer.from(boot), captureOf('gcc12-basic')]),
+      );
+      const { stdout } = await runCli(['monitor', address, '--count', '2'], { cwd });
+      expect(stdout).toBe(`${boot}src/main.c:9: boot\nsrc/main.c:10: count 12\n`);
+    });
+  });
+
+  it('--count waits for a first message only where one may come, and not without end', () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const line: DeviceEvent = { kind: 'text', text: 'hi' };
+    const message: DeviceEvent = { kind: 'unknown', reason: '', bytes: Buffer.of() };
+    const afterThreeLines = (mayLog: boolean): Count => {
+      const count = new Count(2, mayLog, () => {});
+      expect(count.take([line, line, line])).toHaveLength(2);
+      return count;
+    };
+    expect(afterThreeLines(false).reached).toBe(true);
+
+    const [silent, logging, flooding, closed] = [1, 2, 3, 4].map(() => afterThreeLines(true));
+    flooding!.take(Array(MAX_BOOT_EVENTS).fill(line));
+    closed!.end();
+    vi.advanceTimersByTime(BOOT_MS - 1);
+    expect([silent!.reached, flooding!.reached, closed!.reached]).toEqual([false, true, true]);
+    expect(logging!.take([message])).toEqual([line, message]);
+    vi.advanceTimersByTime(BOOT_MS);
+    expect([silent!.reached, logging!.reached]).toEqual([true, false]);
   });
 
   it('ends after a duration', async () => {

@@ -8,6 +8,7 @@ import type { LogEvent, Notice } from '../../src/log/events';
 import { Harvester } from '../../src/log/harvest/harvester';
 import { lens } from '../../src/log/lens';
 import { encodeFrame, KIND, MORE } from '../../src/log/lens/frames';
+import { Lead } from '../../src/log/look-alikes';
 import { NoisyLine } from '../support/damage';
 import { lensDescriptor, LensFrames } from '../support/lens-frames';
 
@@ -26,6 +27,10 @@ function decode(chunks: Uint8Array[], descriptors: Descriptor[] = [READING]): Ev
   for (const chunk of chunks) decoder.push(chunk);
   decoder.end();
   return events;
+}
+
+function isNoNoise(event: Event): boolean {
+  return event.kind !== 'text' && !(event.kind === 'loss' && event.bytes);
 }
 
 function fromSource(text: string): Descriptor[] {
@@ -63,12 +68,13 @@ test('keeps text between frames, also where it holds a marker', () => {
   );
 });
 
-test('counts missing frames, but takes a restart for no loss', () => {
+test('counts damaged frames, but takes a restart for no loss', () => {
   const frames = new LensFrames();
   frames.sequence = 250;
   const sent = Array.from({ length: 10 }, () => frames.log(READING, [0, 0, '']));
   const restarted = [frames.started(), frames.log(READING, [0, 0, ''])];
-  expect(decode([sent[0]!, sent[9]!, ...restarted])).toMatchObject([
+  const damaged = sent.slice(1, 9).map((frame) => frame.fill(1, 3));
+  expect(decode([sent[0]!, ...damaged, sent[9]!, ...restarted]).filter(isNoNoise)).toMatchObject([
     { kind: 'message' },
     { kind: 'loss', messages: 8 },
     { kind: 'message' },
@@ -85,7 +91,7 @@ test('never joins the pieces of two long messages', () => {
   ];
   const halves = [a.subarray(0, a.lastIndexOf(0xf5)), b.subarray(b.lastIndexOf(0xf5))];
   expect(decode([a, b]).map(({ kind }) => kind)).toEqual(['message', 'message']);
-  expect(decode(halves)).toMatchObject([{ bytes: 54 }, { messages: 2 }, { bytes: 28 }]);
+  expect(decode(halves)).toMatchObject([{ bytes: 54 }, { kind: 'loss' }, { bytes: 28 }]);
 });
 
 test('refuses an endless packet, and names a newer version', () => {
@@ -218,10 +224,13 @@ describe('on a bad line', () => {
   });
 
   test('a false marker costs a bounded look ahead', () => {
-    const reader = lens.createReader({ catalog: new Catalog(), emit: () => {}, packet: () => {} });
+    const reader = lens.createReader(
+      { catalog: new Catalog(), emit: () => {}, packet: () => {} },
+      new Lead(),
+    );
     for (const filler of ['\xf5', 'a', '\xf7\xd5']) {
       const bytes = Buffer.from(`\xf5${filler.repeat(140)}`.slice(0, 140), 'latin1');
-      expect(reader.measure(bytes, 0, false, false)).toBe(0);
+      expect(reader.framer.measure(bytes, 0, 'more', 0)).toBe(0);
     }
   });
 

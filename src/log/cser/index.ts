@@ -3,19 +3,18 @@ import type { LogFormat } from '../format';
 import { formatSlots } from '../printf/parse';
 import { declaredType, isBlob, naturalSizes } from './argument-types';
 import { describeCall, describePragma, SCHEME } from './descriptors';
-import { CserReader, MARKER } from './reader';
+import { CserReader } from './reader';
 
 /** The marker, the length, the id and the checksum. */
 const OVERHEAD = 7;
 
 export const cser: LogFormat = {
   id: SCHEME,
-  marker: MARKER,
   macros: ['cser_dbg', 'cser_dbg_array', 'cser_trace'],
   describeCall,
   describePragma,
   wireSize,
-  createReader: (context) => new CserReader(context),
+  createReader: (context, lead) => new CserReader(context, lead),
 };
 
 function wireSize({ text, types, targets }: Descriptor): string {

@@ -2,7 +2,7 @@ import type { Descriptor } from '../descriptor';
 import type { LogFormat } from '../format';
 import { formatSlots } from '../printf/parse';
 import { describeCall, describeElf, describePragma, MACROS, SCHEME } from './descriptors';
-import { encodeFrame, KIND, START } from './frames';
+import { encodeFrame, KIND } from './frames';
 import { LensReader } from './reader';
 
 /** The two markers, the header, the sequence number, the id, the line and the CRC. */
@@ -10,13 +10,12 @@ const OVERHEAD = 12;
 
 export const lens: LogFormat = {
   id: SCHEME,
-  marker: START,
   macros: MACROS,
   describeCall,
   describePragma,
   describeElf,
   wireSize,
-  createReader: (context) => new LensReader(context),
+  createReader: (context, lead) => new LensReader(context, lead),
   wrap: (packet) => encodeFrame(KIND.toDevice, 0, packet),
 };
 

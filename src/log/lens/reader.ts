@@ -1,10 +1,11 @@
-import { INCOMPLETE, NOT_A_FRAME, type FrameReader, type ReaderContext } from '../format';
+import type { FrameReader, ReaderContext } from '../format';
+import type { Lead } from '../look-alikes';
+import { LensFramer } from './framer';
 import * as wire from './frames';
 import { LensMessages } from './messages';
+import { Sequence } from './sequence';
 
-const { CRC_TABLE, END, ESCAPE, ESCAPE_FLIP, HEAD_BYTES, KIND, START } = wire;
-const OVERHEAD = HEAD_BYTES + wire.CRC_BYTES;
-const MAX_BODY_BYTES = OVERHEAD + wire.MAX_PAYLOAD_BYTES;
+const { HEAD_BYTES, KIND } = wire;
 
 /** The largest result that a device can be set up for, with its head. */
 const MAX_PACKET_BYTES = 16_384 + 3;
@@ -14,40 +15,33 @@ const STARTED = 0x80;
 const PRESENT = 0x82;
 
 export class LensReader implements FrameReader {
+  readonly framer: LensFramer;
   private readonly messages: LensMessages;
-  /** The frame that was measured last, without its markers and escapes. */
-  private readonly body = new Uint8Array(MAX_BODY_BYTES);
-  private payloadEnd = 0;
-  private expectedSequence?: number;
+  private readonly sequence = new Sequence();
   /** A packet of several frames, so far. */
   private partial?: { kind: number; pieces: Uint8Array[]; bytes: number; wireSize: number };
 
-  constructor(private readonly context: ReaderContext) {
+  constructor(
+    private readonly context: ReaderContext,
+    lead: Lead,
+  ) {
+    this.framer = new LensFramer(lead);
     this.messages = new LensMessages(context);
   }
 
-  measure(bytes: Buffer, start: number): number {
-    const { body } = this;
-    let size = 0;
-    let crc = wire.CRC_START;
-    for (let index = start + 1; index < bytes.length; index++) {
-      let byte = bytes[index] as number;
-      if (byte >= START && byte <= ESCAPE) {
-        if (byte === END) return this.isSound(size, crc) ? index + 1 - start : NOT_A_FRAME;
-        if (byte === START) return NOT_A_FRAME;
-        if (++index === bytes.length) break;
-        byte = (bytes[index] as number) ^ ESCAPE_FLIP;
-        if (byte < START || byte > ESCAPE) return NOT_A_FRAME;
-      }
-      if (size === MAX_BODY_BYTES) return NOT_A_FRAME;
-      body[size++] = byte;
-      crc = (crc >> 8) ^ (CRC_TABLE[(crc ^ byte) & 0xff] as number);
-    }
-    return INCOMPLETE;
+  skipped(bytes: Buffer, start: number, end: number): void {
+    this.sequence.skipped(bytes, start, end);
   }
 
-  decode(_bytes: Buffer, _start: number, length: number): void {
-    const { body, payloadEnd } = this;
+  interrupted(): void {
+    this.dropPartial();
+    this.sequence.interrupt();
+    this.messages.restarted();
+  }
+
+  read(_bytes: Buffer, start: number, end: number): void {
+    const { body, payloadEnd } = this.framer;
+    const length = end - start;
     const header = body[0] as number;
     const kind = header & wire.KIND_BITS;
     if (kind === KIND.toDevice) return this.lose(length, 'a request to a device, as from an echo');
@@ -77,27 +71,18 @@ export class LensReader implements FrameReader {
     }
   }
 
-  private isSound(size: number, crc: number): boolean {
-    this.payloadEnd = size - wire.CRC_BYTES;
-    const lengthAgrees = (((this.body[0] as number) ^ (size - OVERHEAD)) & wire.LENGTH_BITS) === 0;
-    return size >= OVERHEAD && crc === 0 && lengthAgrees;
-  }
-
   private restarted(): void {
-    this.dropPartial();
-    if (this.expectedSequence !== undefined) {
-      this.context.emit({ kind: 'notice', severity: 'info', text: 'The device started again' });
-    }
-    this.expectedSequence = undefined;
-    this.messages.restarted();
+    this.interrupted();
+    if (!this.sequence.restart()) return;
+    this.context.emit({ kind: 'notice', severity: 'info', text: 'The device started again' });
   }
 
-  private count(sequence: number): void {
-    const missing = (sequence - (this.expectedSequence ?? sequence)) & 0xff;
-    this.expectedSequence = (sequence + 1) & 0xff;
-    if (missing === 0) return;
+  private count(number: number): void {
+    const loss = this.sequence.next(number);
+    if (!loss) return;
     this.dropPartial();
-    this.context.emit({ kind: 'loss', messages: missing, reason: 'damaged or lost on the line' });
+    if (loss.messages === undefined) this.messages.restarted();
+    this.context.emit(loss);
   }
 
   private deliver(kind: number, bytes: Uint8Array, start: number, end: number, size: number): void {
