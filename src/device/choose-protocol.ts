@@ -1,5 +1,5 @@
 import { detect } from '../rpc/detect/detect';
-import { recogniseUnasked } from '../rpc/detect/signs';
+import { suggestedBy } from '../rpc/detect/signs';
 import { CallError } from '../rpc/errors';
 import type { ProjectFile, Protocol, ProtocolOptions } from '../rpc/protocol';
 import { PROTOCOLS } from '../rpc/protocols';
@@ -32,10 +32,7 @@ export async function proposeProtocols(
   const project = new Project(places);
   const described = await project.described();
   if (described.length > 0) return described;
-  return withIds([
-    ...(recogniseUnasked(greeting)?.candidates ?? []),
-    ...(await project.libraries()),
-  ]);
+  return withIds([...suggestedBy(PROTOCOLS, greeting), ...(await project.libraries())]);
 }
 
 /**
@@ -71,6 +68,7 @@ async function decide(remote: Remote, project: Project, options: ChoiceOptions):
 
   const verdict = await remote.runRaw('finding the protocol', options, (exchange) =>
     detect(exchange, {
+      protocols: PROTOCOLS,
       greeting: () => remote.greeting,
       bootRemainingMs: () => remote.bootRemainingMs(),
       carried: (heard) => (remote.protocol?.carrier ? remote.protocol.id : carriedIn(heard)),

@@ -1,3 +1,4 @@
+import type { Detection } from './detect/model';
 import type { Exchange } from './exchange';
 import type { Member, Method, Value, Variable } from './model';
 
@@ -9,6 +10,7 @@ export interface Protocol {
   readonly baudRate: number;
   /** The log format whose frames carry it. Its link then reads and writes whole packets. */
   readonly carrier?: string;
+  readonly detection: Detection;
   /** Whether this file describes a device of this protocol. */
   readsInterface?(file: ProjectFile): boolean;
   /** File names that it wants from the workspace, as `ProtocolOptions.projectFiles`. */

@@ -9,14 +9,16 @@ import { commandHandler } from './shell/commandhandler';
 import { erriez } from './shell/erriez';
 import { simpleRpc } from './simplerpc';
 
+/** Probes are sent and answers are weighed in this order, which is the least likely to disturb. */
 export const PROTOCOLS: readonly Protocol[] = [
   lens,
   simpleRpc,
-  cerebrum,
   baseNodeRpc,
-  serialTalk,
+  cerebrum,
+  // Babbler would take Commander's repeated complaint for a list of its own.
+  commander,
   babbler,
   erriez,
-  commander,
   commandHandler,
+  serialTalk,
 ];

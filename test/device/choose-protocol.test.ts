@@ -257,6 +257,20 @@ describe('a hard case', () => {
     expect(model.ran).toEqual([]);
   });
 
+  it("is Commander's complaint twice in one answer, which looks like Babbler's list", async () => {
+    const complaint = Buffer.from("Command 'help' not found!\n".repeat(2));
+    const { remote } = await openFake(
+      {
+        connect: (send) => (bytes) =>
+          void (bytes.includes(0x0a) && bytes.length > 9 && send(complaint)),
+      },
+      {},
+    );
+    const choosing = chooseProtocol(remote, {});
+    await elapse(10_000);
+    expect((await choosing).id).toBe('commander');
+  });
+
   it('is a loopback, whose echo is no packet', async () => {
     const { remote } = await openFake({ connect: (send) => send }, {});
     await expectFailure(chooseProtocol(remote, {}), 'refused', /answers no probe/);

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { encodeFrame, KIND } from '../../src/log/lens/frames';
-import { PROBE_PACKET } from '../../src/rpc/lens';
+import { PROBE_PACKET } from '../../src/rpc/lens/packets';
 import { seededRandom } from '../support/damage';
 import { buildPcDevice, SANITIZED } from '../support/lens-device';
 import { pipeThrough } from '../support/compilers';

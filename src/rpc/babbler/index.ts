@@ -3,6 +3,7 @@ import type { Exchange } from '../exchange';
 import type { Member, Method, Value } from '../model';
 import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
 import { decodeText } from '../scalars';
+import { TEXT_PROBE } from '../shell/probe';
 import {
   AFTER_MARK_MS,
   END_SILENCE_MS,
@@ -56,6 +57,19 @@ export const babbler: Protocol = {
   baudRate: 9600,
   readsSource: true,
   typedByHand: true,
+  detection: {
+    probe: TEXT_PROBE,
+    recognise(reply) {
+      const variant = readProbeReply(reply)?.dialect;
+      return variant && { variant };
+    },
+    proof(heard) {
+      const text = heard.toString('latin1');
+      const complains = /dontunderstand(?:"\}|<\/reply><\/cmd_reply>)?\n/.test(text);
+      return complains ? { variant: dialectOf(text) } : undefined;
+    },
+    greeting: /babbler/i,
+  },
   createClient: (link, options) => new BabblerClient(link, options),
 };
 

@@ -7,6 +7,7 @@ import { decodeText } from '../scalars';
 import { sameShape } from '../signature';
 import { Board, SERIAL_LIMIT } from './board';
 import { BASE_TABLE, methodOf, PACKAGE_NAME_CODE, type CommandTable } from './commands';
+import { detection } from './detection';
 import { MessageField, readFields } from './fields';
 import { encodeCode } from './payload';
 import { Port } from './port';
@@ -23,6 +24,7 @@ export const baseNodeRpc: Protocol = {
     prompt: "Their addresses, such as 33, 0x22. Write 33=same for one with this board's commands",
   },
   readsInterface: isTableFile,
+  detection,
   createClient: (link, options) => new BaseNodeClient(link, options),
 };
 

@@ -5,6 +5,7 @@ import type { Member, Method, Value, Variable } from '../model';
 import type { Client, Link, Protocol } from '../protocol';
 import { sameShape } from '../signature';
 import { askDescriptor } from './ask-descriptor';
+import { detection } from './detection';
 import { UNASSIGNED } from './frames';
 import { readEntries, type Entry } from './members';
 import { CerebrumNode } from './node';
@@ -15,6 +16,7 @@ export const cerebrum: Protocol = {
   title: 'Cerebrum',
   baudRate: 115200,
   boards: { title: 'Search for all nodes' },
+  detection,
   createClient: (link) => new CerebrumClient(link),
 };
 

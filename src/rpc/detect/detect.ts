@@ -1,10 +1,12 @@
 import type { Exchange } from '../exchange';
-import { MAGIC } from '../simplerpc/listing';
-import { LINE_END, probes, TEXT, type Probe, type Step } from './probes';
-import { recogniseOldList, recogniseProof, type Verdict } from './signs';
+import type { Protocol } from '../protocol';
+import { FILLER, type Probe, type Step } from './model';
+import { recogniseProof, weigh, type Verdict } from './signs';
 
 /** What is known of the device beside its answers. */
 export interface Surroundings {
+  /** What it may speak, in the safe order. */
+  protocols: readonly Protocol[];
   greeting(): Uint8Array;
   bootRemainingMs(): number;
   /** The protocol that the log's frames prove, in these bytes or by now. */
@@ -16,15 +18,15 @@ export interface Surroundings {
 
 /**
  * A board that is still starting is as silent as one with another protocol, and would run whatever
- * came next. So until this long after the beginning, nothing but `ff` is sent.
+ * came next. So until this long after the beginning, nothing but the guard is sent.
  */
 const START_MS = 4000;
-const FF_WAIT_MS = 250;
+const GUARD_WAIT_MS = 250;
 /**
- * Before each other request `ff` is tried again, at ever shorter notice, so that the time at risk
+ * Before each other request the guard is tried again, at ever shorter notice, so that the time at risk
  * is hardly more than the line's own delay.
  */
-const GUARD_WAITS_MS = [60, 20, 6, 2];
+const REPEATED_GUARD_WAITS_MS = [60, 20, 6, 2];
 
 const SILENCE_MS = 60;
 /** How long an answer may go on, for devices that never stop talking. */
@@ -33,15 +35,12 @@ const MAX_HEARD_BYTES = 1024 * 1024;
 /** A sign may be cut in two by the end of a wait. */
 const OVERLAP_BYTES = 300;
 
-/** What can stay silent through every probe. */
-const SILENT = ['erriez', 'commandhandler', 'serialtalk'];
-
 /** Finds out which protocol a device speaks, without running any of its methods. */
 export function detect(exchange: Exchange, known: Surroundings): Promise<Verdict> {
-  return new Detection(exchange, known).run();
+  return new Search(exchange, known).run();
 }
 
-class Detection {
+class Search {
   /** It repeats its input, which only a shell does. */
   private echoes = false;
   /** How often it said something that answers nothing. Once may be its greeting. */
@@ -49,34 +48,44 @@ class Detection {
   private recent: Buffer = Buffer.alloc(0);
   /** What the answers so far suggest, without proving it. */
   private hint?: Verdict;
+  /** The protocol that must be ruled out first, and again before each request. */
+  private readonly guarded?: Protocol;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly known: Surroundings,
-  ) {}
+  ) {
+    this.guarded = known.protocols.find(({ detection }) => detection.guard);
+  }
 
   async run(): Promise<Verdict> {
     const startedAt = performance.now() + START_MS;
-    const early = (await this.awaitBoot()) ?? (await this.ruleOutSimpleRpc(startedAt));
+    const early = (await this.awaitBoot()) ?? (await this.ruleOutGuarded(startedAt));
     if (early) return early;
     const libraries = await this.known.libraries();
-    if (!this.echoes && libraries.join() === 'simplerpc') {
-      const doubt =
-        'the source uses simpleRPC, but the device does not answer it; check the baud rate';
-      return { candidates: ['simplerpc'], doubt };
+    const { guarded, echoes } = this;
+    if (guarded && !echoes && libraries.join() === guarded.id) {
+      const doubt = `the source uses ${guarded.title}, but the device does not answer it; check the baud rate`;
+      return { candidates: [guarded.id], doubt };
     }
-    for (const probe of likeliestFirst(
-      probes(this.known.framed),
-      this.echoes ? TEXT.finds : libraries,
-    )) {
+    const { protocols } = this.known;
+    // From here on any order is safe, so the likeliest come first.
+    const likely = protocols.filter((it) => (echoes ? it.typedByHand : libraries.includes(it.id)));
+    const probes = [
+      ...new Set([...likely, ...protocols].flatMap((it) => it.detection.probe ?? [])),
+    ];
+    for (const probe of probes) {
       this.exchange.progress(`Trying ${probe.title}`);
       for (const step of probe.steps) {
-        const verdict = await this.guarded(step);
+        const verdict = await this.send(probe, step);
         if (verdict) return verdict;
       }
     }
-    const late = await this.guarded(LINE_END);
-    return late ?? this.undecided(libraries);
+    for (const probe of probes) {
+      const verdict = probe.last && (await this.send(probe, probe.last));
+      if (verdict) return verdict;
+    }
+    return this.undecided(libraries);
   }
 
   private async awaitBoot(): Promise<Verdict | undefined> {
@@ -84,53 +93,70 @@ class Detection {
     this.exchange.progress('Listening');
     const greeting = Buffer.from(known.greeting());
     this.recent = greeting.subarray(-OVERLAP_BYTES);
-    const proof = this.carried(greeting) ?? recogniseProof(greeting);
+    const proof = this.carried(greeting) ?? recogniseProof(known.protocols, greeting);
     if (proof) return proof;
     // A greeting means that the bootloader is done.
-    return this.listen({ waitMs: greeting.length > 0 ? 0 : known.bootRemainingMs() });
+    return this.listen(
+      { request: Buffer.of(), waitMs: greeting.length > 0 ? 0 : known.bootRemainingMs() },
+      [],
+    );
   }
 
-  /** In pairs, since base-node-rpc survives only an even number of stray bytes. */
-  private async ruleOutSimpleRpc(startedAt: number): Promise<Verdict | undefined> {
-    this.exchange.progress('Trying simpleRPC');
-    const step = askForList(FF_WAIT_MS);
+  /** In pairs, since some devices survive only an even number of stray bytes. */
+  private async ruleOutGuarded(startedAt: number): Promise<Verdict | undefined> {
+    if (!this.guarded) return undefined;
+    this.exchange.progress(`Trying ${this.guarded.title}`);
     do {
-      const verdict = (await this.ask(step)) ?? (await this.ask(step));
+      const verdict = await this.guard([GUARD_WAIT_MS, GUARD_WAIT_MS]);
       if (verdict) return verdict;
     } while (!this.echoes && performance.now() < startedAt);
     return undefined;
   }
 
-  private async guarded(step: Step): Promise<Verdict | undefined> {
-    for (const waitMs of this.echoes ? [] : GUARD_WAITS_MS) {
-      const verdict = await this.ask(askForList(waitMs));
+  private async guard(waitsMs: number[]): Promise<Verdict | undefined> {
+    const { guarded } = this;
+    const request = guarded?.detection.guard?.request;
+    for (const waitMs of waitsMs) {
+      const verdict = request && (await this.ask({ request, waitMs }, [guarded]));
       if (verdict) return verdict;
     }
-    return this.ask(step);
+    return undefined;
   }
 
-  private async ask(step: Step): Promise<Verdict | undefined> {
+  private async send(probe: Probe, step: Step): Promise<Verdict | undefined> {
+    const users = this.known.protocols.filter(({ detection }) => detection.probe === probe);
+    const carried = users.find(({ carrier }) => carrier);
+    let { request } = step;
+    if (carried) request = this.known.framed(carried.id, request);
+    if (carried && request.length % 2) request = Buffer.concat([FILLER, request]);
+    const verdict = await this.guard(this.echoes ? [] : REPEATED_GUARD_WAITS_MS);
+    return verdict ?? this.ask({ ...step, request }, users);
+  }
+
+  private async ask(step: Step, users: Protocol[]): Promise<Verdict | undefined> {
     await this.exchange.write(step.request);
-    return this.listen(step);
+    return this.listen(step, users);
   }
 
-  private async listen(step: Partial<Step> & { waitMs: number }): Promise<Verdict | undefined> {
-    const { request, waitMs, bulky, recognise } = step;
+  /** `users` are the protocols whose request it is. */
+  private async listen(step: Step, users: Protocol[]): Promise<Verdict | undefined> {
+    const { request, waitMs, bulky } = step;
     const heard = await this.collect(waitMs, bulky ? ANSWER_MS.bulky : ANSWER_MS.short);
     // The echo of a request looks just like a packet of that protocol.
-    const isEcho = request !== undefined && heard.equals(request);
+    const isEcho = heard.length > 0 && heard.equals(request);
     if (isEcho) this.echoes = true;
     if (isEcho || heard.length === 0) return this.carried(new Uint8Array());
     const all = Buffer.concat([this.recent, heard]);
     this.recent = all.subarray(-OVERLAP_BYTES);
-    if (all.includes(MAGIC)) return this.readListing(all, all.length - heard.length);
+    const listing = await this.readGuardAnswer(all, all.length - heard.length);
+    if (listing) return listing;
     // A frame's text could be any sign, so frames come first.
     const carried = this.carried(all);
-    const proof = carried ?? recogniseProof(all);
-    const sign = proof ?? recognise?.(heard, this.strayBursts > 1);
+    const proof = carried ?? recogniseProof(this.known.protocols, all);
+    const sign = proof ?? weigh(users, (it) => it.recognise?.(heard, step, this.strayBursts > 1));
     if (!sign) this.strayBursts++;
     const isFinal = proof ?? (sign && !sign.doubt);
-    if (!isFinal || !request || carried) this.exchange.passOn(heard);
+    if (!isFinal || request.length === 0 || carried) this.exchange.passOn(heard);
     if (isFinal) return sign;
     this.hint ??= sign;
     return undefined;
@@ -155,16 +181,21 @@ class Detection {
     return Buffer.concat(chunks);
   }
 
-  /** A long listing takes seconds at 9600 baud, and a late board answers every `ff` at once. */
-  private async readListing(begun: Buffer, logged: number): Promise<Verdict> {
-    this.exchange.passOn(begun.subarray(logged, Math.max(logged, begun.indexOf(MAGIC))));
+  /** A long answer takes seconds at 9600 baud, and a late board answers every guard at once. */
+  private async readGuardAnswer(begun: Buffer, logged: number): Promise<Verdict | undefined> {
+    const { guarded } = this;
+    const opening = guarded?.detection.guard?.opening;
+    if (!opening || begun.indexOf(opening) < 0) return undefined;
+    this.exchange.passOn(begun.subarray(logged, Math.max(logged, begun.indexOf(opening))));
     const all = Buffer.concat([begun, await this.collect(0, ANSWER_MS.listing)]);
-    return { candidates: ['simplerpc'], reply: all.subarray(all.lastIndexOf(MAGIC)) };
+    return { candidates: [guarded.id], reply: all.subarray(all.lastIndexOf(opening)) };
   }
 
   private undecided(libraries: string[]): Verdict {
     const { candidates, doubt } = this.hint ?? {
-      candidates: SILENT,
+      candidates: this.known.protocols
+        .filter((it) => it.detection.mayStaySilent)
+        .map(({ id }) => id),
       doubt:
         'the device answers no probe: it may be a shell without help, or have another baud rate',
     };
@@ -172,15 +203,4 @@ class Detection {
     if (inSource.length === 1) return { candidates: inSource };
     return { candidates: [...new Set([...inSource, ...libraries, ...candidates])], doubt };
   }
-}
-
-/** Once simpleRPC is ruled out, any order is safe. */
-function likeliestFirst(all: Probe[], expected: string[]): Probe[] {
-  const rank = ({ finds }: Probe): number => Number(!finds.some((id) => expected.includes(id)));
-  return all.sort((a, b) => rank(a) - rank(b));
-}
-
-/** `ff` is the one byte that runs no method on simpleRPC. */
-function askForList(waitMs: number): Step {
-  return { request: Uint8Array.of(0xff), waitMs, recognise: recogniseOldList };
 }

@@ -6,10 +6,8 @@ import { asBuffer, decodeText } from '../scalars';
 import { signature } from '../signature';
 import { Channel, DeviceReset, type Reply } from './channel';
 import { readDescription } from './description';
-import { OPERATION, STATUS, uint16 } from './packets';
+import { OPERATION, PROBE_PACKET, STATUS, uint16 } from './packets';
 import { decodeValue, encodeValue, encodeValues, Malformed } from './values';
-
-export { PROBE_PACKET } from './packets';
 
 /** What `setLogLevel` takes, in the order of their numbers on the wire. */
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'off'];
@@ -28,6 +26,8 @@ export const lens: Protocol = {
   title: 'Lens',
   baudRate: 115200,
   carrier: 'lens',
+  // The answer is a frame of the carrier, which proves the protocol.
+  detection: { probe: { title: 'Lens', steps: [{ request: PROBE_PACKET, waitMs: 300 }] } },
   createClient: (link) => new LensClient(link),
 };
 

@@ -12,6 +12,7 @@ import {
   MODULE_COMMAND,
   NAME_COMMAND,
 } from './commands';
+import { detection } from './detection';
 import { encodeFrame, FRAMING, isName, type Frame } from './frames';
 import { answerCall } from './host-calls';
 import { decodePayload, encodeArguments, formatOf, type Dialect } from './payload';
@@ -30,6 +31,7 @@ export const serialTalk: Protocol = {
   readsSource: true,
   encodings: ['repr', 'raw'],
   otherEncodings: 'a struct format, such as <2h',
+  detection,
   createClient: (link, options) => new SerialTalkClient(link, options),
 };
 

@@ -1,6 +1,9 @@
+import { CERTAIN } from '../detect/model';
 import type { DeclaredCommand, Protocol } from '../protocol';
 import { ShellClient } from './client';
+import { TEXT_PROBE } from './probe';
 import type { Ask, Profile } from './profile';
+import { cleanText } from './text';
 
 const HEADING = /^-+ Available commands -+$/m;
 const FAILURE =
@@ -15,11 +18,16 @@ export const commander: Protocol = {
   baudRate: 115200,
   readsSource: true,
   typedByHand: true,
+  detection: {
+    probe: TEXT_PROBE,
+    recognise: (reply) => (isCommanderText(cleanText(reply)) ? CERTAIN : undefined),
+    greeting: /(?:^|\n)\$: $|Commander/,
+  },
   createClient: (link, options) => new ShellClient(link, options, new Commander(options.variant)),
 };
 
 /** Whether this is text that the library itself prints. */
-export function isCommanderText(text: string): boolean {
+function isCommanderText(text: string): boolean {
   return HEADING.test(text) || /^Command '.*' not found!|^The command contains piping/m.test(text);
 }
 

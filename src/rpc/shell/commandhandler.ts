@@ -1,6 +1,9 @@
+import { CERTAIN } from '../detect/model';
 import type { Protocol } from '../protocol';
 import { ShellClient } from './client';
+import { anyText, TEXT_PROBE } from './probe';
 import type { Profile } from './profile';
+import { cleanText } from './text';
 
 const profile: Profile = {
   delimiter: '',
@@ -18,5 +21,10 @@ export const commandHandler: Protocol = {
   baudRate: 9600,
   readsSource: true,
   typedByHand: true,
+  detection: {
+    probe: TEXT_PROBE,
+    recognise: (reply) => (/^\n*ERROR\n$/.test(cleanText(reply)) ? CERTAIN : anyText(reply)),
+    mayStaySilent: true,
+  },
   createClient: (link, options) => new ShellClient(link, options, profile),
 };

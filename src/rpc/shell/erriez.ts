@@ -1,6 +1,11 @@
+import { LIST_PROBE } from '../babbler/wire';
+import { CERTAIN } from '../detect/model';
 import type { Protocol } from '../protocol';
 import { ShellClient } from './client';
+import { readFreeListing } from './free-listing';
+import { anyText, TEXT_PROBE } from './probe';
 import type { Profile } from './profile';
+import { cleanText } from './text';
 
 /** The library compares no more of a name. */
 const NAME_CHARACTERS = 8;
@@ -31,5 +36,19 @@ export const erriez: Protocol = {
   baudRate: 115200,
   readsSource: true,
   typedByHand: true,
+  detection: {
+    probe: TEXT_PROBE,
+    recognise(reply, _, talksUnasked) {
+      const text = cleanText(reply);
+      const isShell =
+        /^Unknown command\b/m.test(text) ||
+        text.includes(LIST_PROBE.replace('\r', '')) ||
+        // Readings such as `temp: 21` look like a list of commands.
+        (!talksUnasked && readFreeListing(text).length > 1);
+      return isShell ? CERTAIN : anyText(reply);
+    },
+    greeting: /(?:^|\n)> $/,
+    mayStaySilent: true,
+  },
   createClient: (link, options) => new ShellClient(link, options, profile),
 };

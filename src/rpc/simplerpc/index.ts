@@ -1,9 +1,10 @@
+import { CERTAIN } from '../detect/model';
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value } from '../model';
 import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
 import { signature } from '../signature';
-import { askForListing, readListing, skipCopies, type Asking } from './discovery';
+import { askForListing, HEADERLESS_LIST, readListing, skipCopies, type Asking } from './discovery';
 import { readInterface, writeInterface } from './interface-file';
 import { MAGIC } from './listing';
 import type { Listing, WireMethod } from './types';
@@ -23,6 +24,13 @@ export const simpleRpc: Protocol = {
   title: 'simpleRPC',
   baudRate: 9600,
   readsInterface: ({ path, text }) => /\.ya?ml$/i.test(path) || /^protocol: *simpleRPC/m.test(text),
+  detection: {
+    guard: { request: Uint8Array.of(0xff), opening: MAGIC },
+    // The client explains that such a version is too old, but no probe may follow.
+    recognise: (reply) =>
+      HEADERLESS_LIST.test(reply.toString('latin1', 0, 1000)) ? CERTAIN : undefined,
+    proof: (heard) => (heard.includes(MAGIC) ? CERTAIN : undefined),
+  },
   createClient: (link, options) => new SimpleRpcClient(link, options),
 };
 
