@@ -1,7 +1,6 @@
 import { checkArguments } from '../rpc/arguments';
 import { CallError } from '../rpc/errors';
-import type { Value } from '../rpc/model';
-import type { Remote } from './remote';
+import type { Member, Value } from '../rpc/model';
 
 /** The longest delay that a timer takes. */
 const MAX_INTERVAL_MS = 2 ** 31 - 1;
@@ -12,6 +11,17 @@ export interface Watch {
   args: Value[];
   /** See `Client.call`. */
   encoding?: string;
+}
+
+/** What watches need of a `Remote`. */
+interface Watched {
+  readonly connected: boolean;
+  readonly members: Member[];
+  member(name: string): Member;
+  offers(feature: 'subscribe'): boolean;
+  subscribe(name: string, intervalMs: number): Promise<void>;
+  get(name: string, options: { watched: true }): Promise<Value>;
+  call(name: string, args: Value[], options: { watched: true; encoding?: string }): Promise<Value>;
 }
 
 interface Running extends Watch {
@@ -29,7 +39,7 @@ export class Watches {
   private readonly byName = new Map<string, Running>();
 
   constructor(
-    private readonly remote: Remote,
+    private readonly remote: Watched,
     private readonly owner: { changed(): void; warn(text: string): void },
   ) {}
 

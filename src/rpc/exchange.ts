@@ -1,6 +1,5 @@
 import { SilenceTimer } from '../stream/silence-timer';
 import { CallError } from './errors';
-import type { Link } from './protocol';
 
 /** The most that one reply may hold. */
 export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
@@ -9,6 +8,13 @@ export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 export const MS_PER_BYTE = 1.5;
 
 const EMPTY: Buffer = Buffer.alloc(0);
+
+/** Where a port's bytes go. */
+export interface PortOutput {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Hands bytes that are no reply to the log, so that none vanish. */
+  passOn(bytes: Uint8Array): void;
+}
 
 /** One request's use of the line. Every wait ends with a `CallError` at the timeout or an abort. */
 export class Exchange {
@@ -23,7 +29,7 @@ export class Exchange {
   wake?: () => void;
 
   constructor(
-    private readonly link: Pick<Link, 'write' | 'passOn'>,
+    private readonly link: PortOutput,
     /** Names the request in errors. */
     readonly subject: string,
     readonly timeoutMs: number,
@@ -109,7 +115,7 @@ export class Exchange {
     }
   }
 
-  /** See `Link.passOn`. Such bytes earn no time, or a talkative device would put off the timeout. */
+  /** See `PortOutput.passOn`. Such bytes earn no time, or a talkative device would put off the timeout. */
   passOn(bytes: Uint8Array): void {
     this.deadline = Math.max(this.allowedUntil, this.deadline - bytes.length * MS_PER_BYTE);
     if (bytes.length > 0) this.link.passOn(bytes);

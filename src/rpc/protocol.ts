@@ -1,5 +1,5 @@
 import type { Detection } from './detect/model';
-import type { Exchange } from './exchange';
+import type { Exchange, PortOutput } from './exchange';
 import type { Member, Method, Value, Variable } from './model';
 
 /** One command library. To add one, write its module and add a line to `protocols.ts`. */
@@ -74,12 +74,9 @@ export interface ProtocolOptions {
 }
 
 /** What a client may do outside an exchange. */
-export interface Link {
+export interface Link extends PortOutput {
   /** How much longer the board may be in its bootloader. */
   bootRemainingMs(): number;
-  write(bytes: Uint8Array): Promise<void>;
-  /** Hands bytes that are no reply to the log, so that none vanish. */
-  passOn(bytes: Uint8Array): void;
   /** How long ago the last such bytes came: more may be on their way. */
   sinceStrayMs(): number;
   warn(text: string): void;

@@ -1,7 +1,7 @@
 import { SilenceTimer } from '../stream/silence-timer';
 import { CallError } from './errors';
-import { Exchange } from './exchange';
-import type { Client, Link } from './protocol';
+import { Exchange, type PortOutput } from './exchange';
+import type { Client } from './protocol';
 
 export const DEFAULT_TIMEOUT_MS = 5000;
 
@@ -31,7 +31,7 @@ export class Session {
   private outOfStep = false;
   private closedBy?: CallError;
 
-  constructor(private readonly link: Pick<Link, 'write' | 'passOn'>) {}
+  constructor(private readonly link: PortOutput) {}
 
   use(client: Client | undefined): void {
     const cause = new CallError('cancelled', 'another protocol was chosen');
