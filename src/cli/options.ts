@@ -46,7 +46,7 @@ const GROUPS = {
     new Option('--text-encoding <name>', "of the device's text, such as gbk").argParser(encoding),
   ],
   port: () => [
-    new Option('--baud <rate>', "default: the protocol's custom, or 115200").argParser(
+    new Option('--baud <rate>', "default: the protocol's usual baud rate, or 115200").argParser(
       positiveInteger,
     ),
     choice('--data-bits <n>', 'default 8', SETTING_CHOICES.dataBits),

@@ -20,7 +20,7 @@ export interface ConnectionOptions extends PortSettings {
   listPorts?: PortLister;
 }
 
-interface Owner extends Omit<TransportListener, 'closed'> {
+interface ConnectionListener extends Omit<TransportListener, 'closed'> {
   attach(transport: Transport): void;
   detach(reason: string): void;
   changed(state: DeviceState): void;
@@ -42,7 +42,7 @@ export class Connection {
 
   constructor(
     private readonly options: ConnectionOptions,
-    private readonly owner: Owner,
+    private readonly listener: ConnectionListener,
   ) {
     this.address = options.address;
   }
@@ -135,20 +135,20 @@ export class Connection {
   }
 
   private take(address: string, signal: AbortSignal): Promise<void> {
-    const { options, owner } = this;
-    const listener: TransportListener = {
-      data: (bytes) => !signal.aborted && owner.data(bytes),
-      played: (piece) => !signal.aborted && owner.played?.(piece),
+    const { options, listener } = this;
+    const relay: TransportListener = {
+      data: (bytes) => !signal.aborted && listener.data(bytes),
+      played: (piece) => !signal.aborted && listener.played?.(piece),
       closed: (cause) => !signal.aborted && this.lost(cause),
     };
     const cancelled = (): Error => new Error(`Opening ${address} was cancelled`);
     const taking = this.settled.then(async () => {
       if (signal.aborted) throw cancelled();
-      const transport = await (options.openTransport?.(listener, address) ??
-        openTransport(address, options, listener, signal));
+      const transport = await (options.openTransport?.(relay, address) ??
+        openTransport(address, options, relay, signal));
       try {
         if (signal.aborted) throw cancelled();
-        owner.attach(transport);
+        listener.attach(transport);
       } catch (error) {
         await transport.close();
         throw error;
@@ -173,13 +173,13 @@ export class Connection {
       this.settled = Promise.allSettled([this.settled, transport.close()]).then(() => {});
     this.request.abort();
     const { signal } = (this.request = new AbortController());
-    if (transport) this.owner.detach(reason);
+    if (transport) this.listener.detach(reason);
     this.setState(state);
     return signal;
   }
 
   private setState(state: DeviceState): void {
     this.state = state;
-    this.owner.changed(state);
+    this.listener.changed(state);
   }
 }

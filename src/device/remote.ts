@@ -1,13 +1,13 @@
 import type { LogFormat } from '../log/format';
 import { checkArguments, checkValue } from '../rpc/arguments';
 import { CallError } from '../rpc/errors';
-import type { Exchange } from '../rpc/exchange';
+import type { Exchange, PortOutput } from '../rpc/exchange';
 import type { Member, Method, Value, Variable } from '../rpc/model';
 import type { Client, Protocol, ProtocolOptions } from '../rpc/protocol';
 import { PROTOCOLS } from '../rpc/protocols';
 import type { RequestOptions, Session } from '../rpc/session';
 import type { CallRecord, DeviceEvent } from './events';
-import { OpenLine, type Line } from './open-line';
+import { OpenPort } from './open-port';
 import { Watches } from './watches';
 
 export interface RemoteOptions extends ProtocolOptions {
@@ -34,7 +34,7 @@ export interface CallOptions extends RequestOptions {
   encoding?: string;
 }
 
-interface Owner {
+interface RemoteListener {
   report(event: DeviceEvent): void;
   changed(): void;
 }
@@ -48,7 +48,7 @@ export class Remote {
   private chosenOptions: ProtocolOptions = {};
   /** Those of the last discovery that succeeded. */
   private boards?: string;
-  private open?: OpenLine;
+  private open?: OpenPort;
   private client?: Client;
   /** The members were listed on an earlier connection, and the firmware may have changed since. */
   private stale = false;
@@ -57,11 +57,11 @@ export class Remote {
 
   constructor(
     private readonly options: RemoteOptions,
-    private readonly owner: Owner,
+    private readonly listener: RemoteListener,
   ) {
     this.protocol = options.protocol;
     this.watches = new Watches(this, {
-      changed: () => owner.changed(),
+      changed: () => listener.changed(),
       warn: (text) => this.warn(text),
     });
   }
@@ -231,7 +231,7 @@ export class Remote {
     return session.run(subject, this.withTimeout(options), (exchange) => task(client, exchange));
   }
 
-  /** Has the line alone, outside any protocol. */
+  /** Has the port alone, outside any protocol. */
   async runRaw<T>(
     subject: string,
     options: RequestOptions,
@@ -244,8 +244,8 @@ export class Remote {
     return this.open?.bootRemainingMs() ?? 0;
   }
 
-  attach(line: Line): void {
-    this.open = new OpenLine(line);
+  attach({ bootMs, ...output }: PortOutput & { bootMs: number }): void {
+    this.open = new OpenPort(output, bootMs);
     this.stale = this.members.length > 0;
     this.startClient();
     this.watches.resume();
@@ -275,9 +275,9 @@ export class Remote {
     const { protocol, open } = this;
     if (!open) return;
     if (!protocol) return open.session.use((this.client = undefined));
-    const link = open.linkFor(protocol, {
+    const context = open.contextFor(protocol, {
       warn: (text) => this.warn(text),
-      event: (name, value) => this.owner.report({ kind: 'value', name, value }),
+      event: (name, value) => this.listener.report({ kind: 'value', name, value }),
       membersChanged: (how) => {
         if (how === 'added' && this.options.listsOnDemand) this.incomplete = true;
         // A failure shows in `discovery`.
@@ -286,7 +286,7 @@ export class Remote {
     });
     const { options, chosenOptions } = this;
     const shell = { ...chosenOptions.shell, ...options.shell };
-    this.client = protocol.createClient(link, { ...options, ...chosenOptions, shell });
+    this.client = protocol.createClient(context, { ...options, ...chosenOptions, shell });
     this.chosenOptions = { ...chosenOptions, probeReply: undefined };
     open.session.use(this.client);
   }
@@ -301,7 +301,7 @@ export class Remote {
       const report = (outcome: Pick<CallRecord, 'result' | 'error'>): void => {
         const durationMs = performance.now() - began;
         const { watched } = options;
-        this.owner.report({ kind: 'call', ...request, ...outcome, durationMs, watched });
+        this.listener.report({ kind: 'call', ...request, ...outcome, durationMs, watched });
       };
       try {
         const result = await task(client, exchange);
@@ -321,7 +321,7 @@ export class Remote {
   }
 
   private warn(text: string): void {
-    this.owner.report({ kind: 'notice', severity: 'warning', text });
+    this.listener.report({ kind: 'notice', severity: 'warning', text });
   }
 
   private session(): Session {
@@ -335,6 +335,6 @@ export class Remote {
 
   private setDiscovery(discovery: Discovery): void {
     this.discovery = discovery;
-    this.owner.changed();
+    this.listener.changed();
   }
 }

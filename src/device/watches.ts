@@ -40,7 +40,7 @@ export class Watches {
 
   constructor(
     private readonly remote: Watched,
-    private readonly owner: { changed(): void; warn(text: string): void },
+    private readonly listener: { changed(): void; warn(text: string): void },
   ) {}
 
   list(): Watch[] {
@@ -64,7 +64,7 @@ export class Watches {
     const watch: Running = { name, intervalMs, args, encoding, subscribed: previous?.subscribed };
     this.byName.set(name, watch);
     if (this.remote.connected) void this.begin(watch);
-    this.owner.changed();
+    this.listener.changed();
   }
 
   stop(name: string): void {
@@ -74,7 +74,7 @@ export class Watches {
     this.byName.delete(name);
     // If this fails the device is gone or deaf, and the next request will say so.
     if (watch.subscribed) this.remote.subscribe(name, 0).catch(() => {});
-    this.owner.changed();
+    this.listener.changed();
   }
 
   stopAll(): void {
@@ -124,7 +124,7 @@ export class Watches {
     } catch (error) {
       // Other failures are in the call's record, and may pass.
       if (error instanceof CallError && error.kind === 'refused' && watch.run === run) {
-        this.owner.warn(`${name} is no longer watched: ${error.message}`);
+        this.listener.warn(`${name} is no longer watched: ${error.message}`);
         this.stop(name);
       }
     }

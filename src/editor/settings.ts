@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Target } from '../log/descriptor';
-import type { ShellSettings } from '../rpc/protocol';
+import type { ShellSettings } from '../rpc/model';
 import type { PortSettings } from '../transport/transport';
 import { forMessage } from './plain-text';
 import { SETTING_NAMES, settingProblem } from './setting-problems';

@@ -3,7 +3,7 @@
 import type { DeviceState } from '../device/events';
 import type { Target } from '../log/descriptor';
 import type { LogEvent, Notice } from '../log/events';
-import type { Member, Value } from '../rpc/model';
+import type { Member, ShellSettings, Value } from '../rpc/model';
 import type { PortSettings } from '../transport/transport';
 
 export interface ConnectOptions extends PortSettings {
@@ -34,19 +34,7 @@ export interface ConnectOptions extends PortSettings {
   /** Functions that the device may call. */
   handlers?: Readonly<Record<string, Handler>>;
   /** For a text shell that differs from its library's defaults. */
-  shell?: ShellOptions;
-}
-
-export interface ShellOptions {
-  lineEnd?: string;
-  prompt?: string;
-  /** Between a command's arguments. */
-  delimiter?: string;
-  /** The longest line that the device takes whole, in bytes. */
-  limit?: number;
-  /** Empty for none. */
-  listCommand?: string;
-  echo?: boolean;
+  shell?: ShellSettings;
 }
 
 export type Handler = (...args: Value[]) => Value | void | Promise<Value | void>;

@@ -4,7 +4,7 @@ import { CallError } from './errors';
 /** The most that one reply may hold. */
 export const MAX_REPLY_BYTES = 16 * 1024 * 1024;
 
-/** A byte at 9600 baud, with room to spare. Long replies earn this much time a byte. */
+/** A byte at 9600 baud, with room to spare. Each byte of a reply extends the timeout by this. */
 export const MS_PER_BYTE = 1.5;
 
 const EMPTY: Buffer = Buffer.alloc(0);
@@ -16,25 +16,25 @@ export interface PortOutput {
   passOn(bytes: Uint8Array): void;
 }
 
-/** One request's use of the line. Every wait ends with a `CallError` at the timeout or an abort. */
+/** One request's use of the port. Every wait ends with a `CallError` at the timeout or an abort. */
 export class Exchange {
   private buffer = EMPTY;
   private start = 0;
   private end = 0;
   private deadline: number;
-  /** The deadline without the time that input has earned. */
+  /** The deadline before any input extended it. */
   private allowedUntil: number;
   private failure?: CallError;
   /** Ends the present wait, which then looks again at what it waits for. */
   wake?: () => void;
 
   constructor(
-    private readonly link: PortOutput,
+    private readonly port: PortOutput,
     /** Names the request in errors. */
     readonly subject: string,
     readonly timeoutMs: number,
     readonly progress: (text: string) => void = () => {},
-    /** These two are shared with the line's other exchanges. */
+    /** These two are shared with the port's other exchanges. */
     private readonly silence = new SilenceTimer(),
     private readonly wakeAll = (): void => this.wake?.(),
   ) {
@@ -45,7 +45,7 @@ export class Exchange {
   async write(bytes: Uint8Array): Promise<void> {
     if (this.failure) throw this.failure;
     this.allow(this.timeoutMs + bytes.length * MS_PER_BYTE);
-    await this.wait(this.link.write(bytes)).catch((error: Error) => {
+    await this.wait(this.port.write(bytes)).catch((error: Error) => {
       if (error instanceof CallError) throw error;
       throw new CallError('disconnected', `${this.subject}: ${error.message}`);
     });
@@ -53,7 +53,7 @@ export class Exchange {
 
   /** Sends even after a timeout or a cancellation, to leave the device in order. Never fails. */
   writeLast(bytes: Uint8Array): void {
-    if (this.failure?.kind !== 'disconnected') this.link.write(bytes).catch(() => {});
+    if (this.failure?.kind !== 'disconnected') this.port.write(bytes).catch(() => {});
   }
 
   /** Moves the timeout to at least `ms` from now. */
@@ -115,10 +115,10 @@ export class Exchange {
     }
   }
 
-  /** See `PortOutput.passOn`. Such bytes earn no time, or a talkative device would put off the timeout. */
+  /** See `PortOutput.passOn`. Unrelated bytes do not extend the timeout. */
   passOn(bytes: Uint8Array): void {
     this.deadline = Math.max(this.allowedUntil, this.deadline - bytes.length * MS_PER_BYTE);
-    if (bytes.length > 0) this.link.passOn(bytes);
+    if (bytes.length > 0) this.port.passOn(bytes);
   }
 
   garbled(reason: string): CallError {
@@ -130,12 +130,12 @@ export class Exchange {
     this.start -= count;
   }
 
-  /** Hands input to the log until the line has been silent for `silenceMs`. */
+  /** Hands input to the log until the port has been silent for `silenceMs`. */
   async settle(silenceMs: number): Promise<void> {
     const limit = performance.now() + silenceMs + this.timeoutMs;
     this.allow(silenceMs + this.timeoutMs);
     for (let stray; (stray = await this.readSome(silenceMs));) {
-      this.link.passOn(stray);
+      this.port.passOn(stray);
       if (performance.now() > limit) {
         throw new CallError('timeout', `${this.subject}: the device does not fall silent`);
       }
@@ -165,7 +165,7 @@ export class Exchange {
     const held = this.end - this.start;
     if (held + bytes.length > 2 * MAX_REPLY_BYTES) {
       this.abort(this.tooLong(MAX_REPLY_BYTES));
-      this.link.passOn(bytes);
+      this.port.passOn(bytes);
       return;
     }
     if (this.end + bytes.length > this.buffer.length) {
@@ -176,17 +176,17 @@ export class Exchange {
     }
     this.buffer.set(bytes, this.end);
     this.end += bytes.length;
-    this.earn(bytes.length);
+    this.extendFor(bytes.length);
     this.wake?.();
   }
 
-  /** Gives the time that `count` more bytes of a reply take on a slow line. */
-  earn(count: number): void {
-    const earned = Math.min(
+  /** Extends the timeout by what `count` more bytes take at a low baud rate. */
+  extendFor(count: number): void {
+    const extended = Math.min(
       performance.now() + this.timeoutMs,
       this.deadline + count * MS_PER_BYTE,
     );
-    this.deadline = Math.max(this.deadline, earned);
+    this.deadline = Math.max(this.deadline, extended);
   }
 
   abort(cause: CallError): void {
@@ -196,7 +196,7 @@ export class Exchange {
 
   /** Hands what was not read to the log. */
   finish(): void {
-    if (this.end > this.start) this.link.passOn(this.take(this.end - this.start));
+    if (this.end > this.start) this.port.passOn(this.take(this.end - this.start));
   }
 
   private take(count: number): Buffer {

@@ -1,7 +1,7 @@
 import type { Framer } from '../stream/splitter';
 import { asBuffer } from './scalars';
 
-/** The frames of a protocol that shares its line with plain text. */
+/** The frames of a protocol that shares its port with plain text. */
 export interface Framing<Frame> extends Framer {
   /** Takes the bytes of one measured frame. */
   read(bytes: Buffer): Frame;

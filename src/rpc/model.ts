@@ -60,3 +60,16 @@ export interface Variable {
 }
 
 export type Member = Method | Variable;
+
+/** For a text shell that differs from its library's defaults. */
+export interface ShellSettings {
+  lineEnd?: string;
+  prompt?: string;
+  /** Between a command's arguments. */
+  delimiter?: string;
+  /** The longest line that the device takes whole, in bytes. */
+  limit?: number;
+  /** Empty for none. */
+  listCommand?: string;
+  echo?: boolean;
+}

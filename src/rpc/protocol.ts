@@ -1,14 +1,14 @@
 import type { Detection } from './detect/model';
 import type { Exchange, PortOutput } from './exchange';
-import type { Member, Method, Value, Variable } from './model';
+import type { Member, Method, ShellSettings, Value, Variable } from './model';
 
 /** One command library. To add one, write its module and add a line to `protocols.ts`. */
 export interface Protocol {
   readonly id: string;
   readonly title: string;
-  /** The baud rate that its sketches use by custom. */
+  /** The usual baud rate of its sketches. */
   readonly baudRate: number;
-  /** The log format whose frames carry it. Its link then reads and writes whole packets. */
+  /** The log format whose frames carry it. Its client then reads and writes whole packets. */
   readonly carrier?: string;
   readonly detection: Detection;
   /** Whether this file describes a device of this protocol. */
@@ -29,7 +29,7 @@ export interface Protocol {
    */
   readonly boards?: { title: string; prompt?: string };
   /** Sends nothing. */
-  createClient(link: Link, options: ProtocolOptions): Client;
+  createClient(context: ClientContext, options: ProtocolOptions): Client;
 }
 
 export interface ProjectFile {
@@ -42,17 +42,6 @@ export interface DeclaredCommand {
   name: string;
   doc?: string;
   takesArguments?: boolean;
-}
-
-export interface ShellSettings {
-  lineEnd?: string;
-  prompt?: string;
-  delimiter?: string;
-  /** The longest line that the device takes whole, in bytes. */
-  limit?: number;
-  /** Empty for none. */
-  listCommand?: string;
-  echo?: boolean;
 }
 
 export type HostHandler = (...args: Value[]) => Value | void | Promise<Value | void>;
@@ -74,7 +63,7 @@ export interface ProtocolOptions {
 }
 
 /** What a client may do outside an exchange. */
-export interface Link extends PortOutput {
+export interface ClientContext extends PortOutput {
   /** How much longer the board may be in its bootloader. */
   bootRemainingMs(): number;
   /** How long ago the last such bytes came: more may be on their way. */
@@ -103,7 +92,7 @@ export interface Client {
   call(exchange: Exchange, method: Method, args: Value[], encoding?: string): Promise<Value>;
   get?(exchange: Exchange, variable: Variable): Promise<Value>;
   set?(exchange: Exchange, variable: Variable, value: Value): Promise<void>;
-  /** The device then reports the variable through `Link.event`; an interval of 0 ends that. */
+  /** The device then reports the variable through `ClientContext.event`; an interval of 0 ends that. */
   subscribe?(exchange: Exchange, variable: Variable, intervalMs: number): Promise<void>;
   /** Sends a call and does not wait for its result. */
   notify?(exchange: Exchange, method: Method, args: Value[], encoding?: string): Promise<void>;

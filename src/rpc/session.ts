@@ -6,7 +6,7 @@ import type { Client } from './protocol';
 export const DEFAULT_TIMEOUT_MS = 5000;
 
 export interface RequestOptions {
-  /** Counts from the request's turn on the line. Default 5000. */
+  /** Counts from the request's turn on the port. Default 5000. */
   timeoutMs?: number;
   signal?: AbortSignal;
   onProgress?: (text: string) => void;
@@ -19,7 +19,7 @@ interface Request {
   wake(): void;
 }
 
-/** Takes turns on one open line, and routes its input to whoever has the turn. */
+/** Takes turns on one open port, and routes its input to whoever has the turn. */
 export class Session {
   private client?: Client;
   private readonly waiting: Request[] = [];
@@ -31,7 +31,7 @@ export class Session {
   private outOfStep = false;
   private closedBy?: CallError;
 
-  constructor(private readonly link: PortOutput) {}
+  constructor(private readonly port: PortOutput) {}
 
   use(client: Client | undefined): void {
     const cause = new CallError('cancelled', 'another protocol was chosen');
@@ -46,7 +46,7 @@ export class Session {
   receive(bytes: Uint8Array): void {
     if (this.client?.receive && !this.rawTurn) this.client.receive(bytes);
     else if (this.reader) this.reader.receive(bytes);
-    else this.link.passOn(bytes);
+    else this.port.passOn(bytes);
   }
 
   /** A request in the client's protocol. */
@@ -69,7 +69,7 @@ export class Session {
     });
   }
 
-  /** Has the line alone, past the client: for probes, consoles and raw sending. */
+  /** Has the port alone, past the client: for probes, consoles and raw sending. */
   runRaw<T>(
     subject: string,
     options: RequestOptions,
@@ -110,8 +110,8 @@ export class Session {
       const request: Request = {
         exclusive,
         begin: () => {
-          const { link, silence, wakeAll } = this;
-          const turn = new Exchange(link, subject, timeoutMs, onProgress, silence, wakeAll);
+          const { port, silence, wakeAll } = this;
+          const turn = new Exchange(port, subject, timeoutMs, onProgress, silence, wakeAll);
           exchange = this.reader = turn;
           void task(turn)
             .then(resolve, reject)

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { crc16, encodePacket, PacketFraming } from '../../src/rpc/base-node-rpc/packets';
-import { FrameLine } from '../../src/rpc/frame-line';
+import { FrameChannel } from '../../src/rpc/frame-channel';
 import type { Framing } from '../../src/rpc/framing';
 import { encodeFrame, FRAMING } from '../../src/rpc/serialtalk/frames';
 
@@ -27,7 +27,7 @@ const FRAMES: Kind = {
 
 function start({ create }: Kind) {
   const seen = { frames: [] as string[], stray: '' };
-  const reader = new FrameLine(
+  const reader = new FrameChannel(
     { passOn: (bytes) => void (seen.stray += Buffer.from(bytes).toString('hex')) },
     create,
     ({ payload }) => void seen.frames.push(payload.toString('hex')),

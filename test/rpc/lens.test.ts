@@ -5,7 +5,7 @@ import { CallError } from '../../src/rpc/errors';
 import { Exchange } from '../../src/rpc/exchange';
 import { lens } from '../../src/rpc/lens';
 import type { Member, Method } from '../../src/rpc/model';
-import type { Link } from '../../src/rpc/protocol';
+import type { ClientContext } from '../../src/rpc/protocol';
 
 const [OPEN, DESCRIBE] = [0, 3];
 const ROOM = 4000;
@@ -24,7 +24,7 @@ function connect({ opened = [1, 2, ROOM & 0xff, ROOM >> 8], members, reply }: Sc
     const description = members[request[3]!]?.slice(request.readUInt16LE(4)).slice(0, ROOM);
     return description === undefined ? [3] : [0, ...Buffer.from(description, 'latin1')];
   };
-  const link: Link = {
+  const context: ClientContext = {
     bootRemainingMs: () => 0,
     sinceStrayMs: () => Infinity,
     passOn: () => {},
@@ -37,8 +37,8 @@ function connect({ opened = [1, 2, ROOM & 0xff, ROOM >> 8], members, reply }: Sc
       client.receive?.(Uint8Array.of(status, request[1]!, request[2]!, ...body));
     },
   };
-  const client = lens.createClient(link, {});
-  const exchange = (): Exchange => new Exchange(link, 'it', 60_000);
+  const client = lens.createClient(context, {});
+  const exchange = (): Exchange => new Exchange(context, 'it', 60_000);
   return { client, exchange, discover: (): Promise<Member[]> => client.discover(exchange()) };
 }
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import type { DeviceOptions } from '../../src/device/device';
-import type { Protocol, ShellSettings } from '../../src/rpc/protocol';
+import type { ShellSettings } from '../../src/rpc/model';
+import type { Protocol } from '../../src/rpc/protocol';
 import { commander } from '../../src/rpc/shell/commander';
 import { commandHandler } from '../../src/rpc/shell/commandhandler';
 import { erriez } from '../../src/rpc/shell/erriez';

@@ -1,7 +1,7 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value } from '../model';
-import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
+import type { Client, ClientContext, Protocol, ProtocolOptions } from '../protocol';
 import { decodeText } from '../scalars';
 import { TEXT_PROBE } from '../shell/probe';
 import {
@@ -70,7 +70,7 @@ export const babbler: Protocol = {
     },
     greeting: /babbler/i,
   },
-  createClient: (link, options) => new BabblerClient(link, options),
+  createClient: (context, options) => new BabblerClient(context, options),
 };
 
 class BabblerClient implements Client {
@@ -80,7 +80,7 @@ class BabblerClient implements Client {
   private readonly manuals = new Map<string, string>();
 
   constructor(
-    private readonly link: Link,
+    private readonly context: ClientContext,
     private readonly options: ProtocolOptions,
   ) {}
 
@@ -92,7 +92,7 @@ class BabblerClient implements Client {
     const line = list.slice(list.lastIndexOf('\n') + 1);
     const listed = FAILURE_WORD.test(line) ? [] : line.split(' ').filter(Boolean);
     if (listed.length + declared.length === 0) {
-      this.link.warn('The device has no help command. Any name can still be called.');
+      this.context.warn('The device has no help command. Any name can still be called.');
     }
     const names = listed.length ? listed : declared.map(({ name }) => name);
     return [...new Set(names)].map((name) => this.method(name));
@@ -134,9 +134,9 @@ class BabblerClient implements Client {
   /** Learns the dialect. Gives the list of names, where the request for it served as the probe. */
   private async shakeHands(exchange: Exchange): Promise<string | undefined> {
     if (this.dialect) return undefined;
-    await awaitGreeting(exchange, this.link);
+    await awaitGreeting(exchange, this.context);
     const { variant } = this.options;
-    const giveUpAt = performance.now() + this.link.bootRemainingMs() + exchange.timeoutMs;
+    const giveUpAt = performance.now() + this.context.bootRemainingMs() + exchange.timeoutMs;
     const tries: Tries = { count: 0, giveUpAt };
     const askList = (line: string, how?: 'once'): Promise<ReturnType<typeof readProbeReply>> =>
       this.insist(exchange, tries, () => line, readProbeReply, how);

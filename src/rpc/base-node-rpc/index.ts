@@ -2,7 +2,7 @@ import { readInteger } from '../arguments';
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value, Variable } from '../model';
-import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
+import type { Client, ClientContext, Protocol, ProtocolOptions } from '../protocol';
 import { decodeText } from '../scalars';
 import { sameShape } from '../signature';
 import { Board, SERIAL_LIMIT } from './board';
@@ -25,7 +25,7 @@ export const baseNodeRpc: Protocol = {
   },
   readsInterface: isTableFile,
   detection,
-  createClient: (link, options) => new BaseNodeClient(link, options),
+  createClient: (context, options) => new BaseNodeClient(context, options),
 };
 
 type Target = MessageField | { member: Method; board: Board; command: string };
@@ -33,15 +33,15 @@ type Target = MessageField | { member: Method; board: Board; command: string };
 class BaseNodeClient implements Client {
   private readonly port: Port;
   private targets = new Map<string, Target>();
-  private readonly warn = (text: string): void => this.link.warn(text);
+  private readonly warn = (text: string): void => this.context.warn(text);
 
   constructor(
-    private readonly link: Link,
+    private readonly context: ClientContext,
     private readonly options: ProtocolOptions,
   ) {
-    this.port = new Port(link, () => {
+    this.port = new Port(context, () => {
       this.targets.clear();
-      link.membersChanged();
+      context.membersChanged();
     });
   }
 

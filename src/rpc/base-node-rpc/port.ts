@@ -1,8 +1,8 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
-import { FrameLine } from '../frame-line';
+import { FrameChannel } from '../frame-channel';
 import type { Value } from '../model';
-import type { Link } from '../protocol';
+import type { ClientContext } from '../protocol';
 import { decodeText } from '../scalars';
 import { parseJson } from '../value-json';
 import { spelledText } from '../value-text';
@@ -26,27 +26,27 @@ const NAME_REQUEST = encodePacket(encodeCode(PACKAGE_NAME_CODE));
 export class Port implements Route {
   identity?: Identity;
   inStep = false;
-  private readonly line: FrameLine<Packet>;
+  private readonly channel: FrameChannel<Packet>;
   /** Older firmware, and a build without an id, can only be asked for its name. */
   private hasId?: boolean;
 
   constructor(
-    private readonly link: Link,
+    private readonly context: ClientContext,
     private readonly firmwareChanged: () => void,
   ) {
-    this.line = new FrameLine(
-      link,
+    this.channel = new FrameChannel(
+      context,
       () => new PacketFraming(),
       (it) => this.takeUnasked(it),
     );
   }
 
   receive(bytes: Uint8Array): void {
-    this.line.receive(bytes);
+    this.channel.receive(bytes);
   }
 
   close(): void {
-    this.line.flush();
+    this.channel.flush();
   }
 
   /** Asks the board anew who it is. */
@@ -54,21 +54,26 @@ export class Port implements Route {
     // The board's greeting shows that it has started.
     const isId = ({ type }: Packet): boolean => type === 'id';
     if (!this.hasId)
-      await this.line.tryAsk(exchange, Buffer.of(), isId, this.link.bootRemainingMs());
+      await this.channel.tryAsk(exchange, Buffer.of(), isId, this.context.bootRemainingMs());
     this.hasId = this.identity = undefined;
     return (this.identity = await this.getInStep(exchange, MIN_DISCOVERY_ATTEMPTS));
   }
 
   async send(exchange: Exchange, payload: Buffer, extraMs = 0): Promise<Buffer> {
     await this.prepare(exchange);
-    const reply = await this.line.ask(exchange, encodePacket(payload), isReply, extraMs);
+    const reply = await this.channel.ask(exchange, encodePacket(payload), isReply, extraMs);
     if (reply.type === 'data') return reply.payload;
     throw new CallError('device', `${exchange.subject}: the device refused the packet`);
   }
 
   async query(exchange: Exchange, payload: Buffer): Promise<Buffer | undefined> {
     await this.prepare(exchange);
-    const reply = await this.line.tryAsk(exchange, encodePacket(payload), isReply, QUERY_WAIT_MS);
+    const reply = await this.channel.tryAsk(
+      exchange,
+      encodePacket(payload),
+      isReply,
+      QUERY_WAIT_MS,
+    );
     if (!reply) this.inStep = false;
     return reply?.payload;
   }
@@ -88,7 +93,7 @@ export class Port implements Route {
    */
   private async getInStep(exchange: Exchange, minAttempts: number): Promise<Identity> {
     const until = performance.now() + exchange.timeoutMs;
-    const strayBefore = this.line.strayCount;
+    const strayBefore = this.channel.strayCount;
     let waitMs = ATTEMPT_MS;
     for (
       let attempt = 0, misses = 0;
@@ -96,21 +101,21 @@ export class Port implements Route {
       attempt++
     ) {
       const identity = await this.tryOnce(exchange, misses, waitMs);
-      if (identity && !this.hasId) await this.line.idle(exchange, SETTLE_MS);
+      if (identity && !this.hasId) await this.channel.idle(exchange, SETTLE_MS);
       if (identity && misses === 0) {
         this.inStep = true;
         return identity;
       }
       if (identity) {
         // The answer may have been a slow one to an earlier try.
-        await this.line.idle(exchange, SETTLE_MS);
+        await this.channel.idle(exchange, SETTLE_MS);
         waitMs *= 2;
         minAttempts = Math.max(minAttempts, attempt + 2);
       }
       misses = identity ? 0 : misses + 1;
     }
-    this.line.flush();
-    if (this.line.strayCount > strayBefore) {
+    this.channel.flush();
+    if (this.channel.strayCount > strayBefore) {
       throw exchange.garbled('the device answers, but with no valid packet; check the baud rate');
     }
     throw new CallError('timeout', `${exchange.subject}: timed out, as the device does not answer`);
@@ -132,16 +137,16 @@ export class Port implements Route {
       (type === 'data' &&
         !asksId &&
         (!this.identity || decodeText(payload) === this.identity.name));
-    this.line.flush();
-    const answer = await this.line.tryAsk(exchange, request, isAnswer, waitMs);
+    this.channel.flush();
+    const answer = await this.channel.tryAsk(exchange, request, isAnswer, waitMs);
     if (!answer) return undefined;
     this.hasId = answer.type === 'id';
     return readIdentity(answer.payload);
   }
 
   private takeUnasked({ type, payload }: Packet): void {
-    if (type === 'stream') this.link.event(...readStream(payload));
-    if (type === 'data') this.link.event('late reply', Uint8Array.from(payload));
+    if (type === 'stream') this.context.event(...readStream(payload));
+    if (type === 'data') this.context.event('late reply', Uint8Array.from(payload));
     if (type !== 'id') return;
     this.hasId = true;
     if (this.differs(readIdentity(payload))) this.noteChange();

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value, Variable } from '../model';
-import type { Client, Link, Protocol } from '../protocol';
+import type { Client, ClientContext, Protocol } from '../protocol';
 import { sameShape } from '../signature';
 import { askDescriptor } from './ask-descriptor';
 import { detection } from './detection';
@@ -17,7 +17,7 @@ export const cerebrum: Protocol = {
   baudRate: 115200,
   boards: { title: 'Search for all nodes' },
   detection,
-  createClient: (link) => new CerebrumClient(link),
+  createClient: (context) => new CerebrumClient(context),
 };
 
 class CerebrumClient implements Client {
@@ -27,13 +27,13 @@ class CerebrumClient implements Client {
   private lastAsked?: CerebrumNode;
   private inStep = true;
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly context: ClientContext) {}
 
   async discover(exchange: Exchange, boards?: string): Promise<Member[]> {
     if (boards && boards !== 'all') {
       throw new CallError('refused', `Cerebrum can search for "all" boards, not for "${boards}"`);
     }
-    await exchange.pause(this.link.bootRemainingMs());
+    await exchange.pause(this.context.bootRemainingMs());
     await this.search(exchange, Boolean(boards));
     return [...this.targets.values()].map(({ entry }) => entry.member);
   }
@@ -99,7 +99,7 @@ class CerebrumClient implements Client {
     if (seemsReset && (await askDescriptor(exchange, UNASSIGNED)) === 'silent') {
       await this.search(exchange, false);
     }
-    if (!isDeepStrictEqual(before, descriptors())) this.link.membersChanged();
+    if (!isDeepStrictEqual(before, descriptors())) this.context.membersChanged();
   }
 
   private async search(exchange: Exchange, all: boolean): Promise<void> {
@@ -110,7 +110,7 @@ class CerebrumClient implements Client {
       readEntries(node.descriptor, {
         prefix: nodes.length > 1 ? `node${index}.` : '',
         note: nodes.length > 1 ? describeNode(found[index] as FoundNode) : '',
-        warn: (text) => this.link.warn(text),
+        warn: (text) => this.context.warn(text),
       }).map((entry) => [entry.member.name, { node, entry }] as const),
     );
     this.nodes = nodes;

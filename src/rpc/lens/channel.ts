@@ -1,6 +1,6 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
-import type { Link } from '../protocol';
+import type { ClientContext } from '../protocol';
 import { HEAD_BYTES, OPERATION, STATUS, WIRE_VERSION } from './packets';
 
 const FIRST_RESEND_MS = 250;
@@ -54,11 +54,11 @@ export class Channel {
   private resendAt = 0;
   private wasReset = false;
 
-  constructor(private readonly link: Pick<Link, 'write' | 'bootRemainingMs'>) {}
+  constructor(private readonly context: Pick<ClientContext, 'write' | 'bootRemainingMs'>) {}
 
   async open(exchange: Exchange): Promise<Limits> {
     if (this.limits) return this.limits;
-    exchange.allow(this.link.bootRemainingMs() + exchange.timeoutMs);
+    exchange.allow(this.context.bootRemainingMs() + exchange.timeoutMs);
     this.opening ??= this.enqueue(OPERATION.open);
     const { body } = await this.replyTo(this.opening, exchange).catch((error: CallError) => {
       if (error.kind !== 'timeout') throw error;
@@ -177,7 +177,7 @@ export class Channel {
 
   private write(request: Request): void {
     this.resendAt += request.packet.length * MS_PER_BYTE;
-    this.link.write(request.packet).catch((cause: Error) => {
+    this.context.write(request.packet).catch((cause: Error) => {
       request.settle(new CallError('disconnected', cause.message));
     });
   }

@@ -1,7 +1,7 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value, ValueType, Variable } from '../model';
-import type { Client, Link, Protocol } from '../protocol';
+import type { Client, ClientContext, Protocol } from '../protocol';
 import { asBuffer, decodeText } from '../scalars';
 import { signature } from '../signature';
 import { Channel, DeviceReset, type Reply } from './channel';
@@ -28,7 +28,7 @@ export const lens: Protocol = {
   carrier: 'lens',
   // The answer is a frame of the carrier, which proves the protocol.
   detection: { probe: { title: 'Lens', steps: [{ request: PROBE_PACKET, waitMs: 300 }] } },
-  createClient: (link) => new LensClient(link),
+  createClient: (context) => new LensClient(context),
 };
 
 class LensClient implements Client {
@@ -37,8 +37,8 @@ class LensClient implements Client {
   private members?: Member[];
   private discovering = 0;
 
-  constructor(private readonly link: Link) {
-    this.channel = new Channel(link);
+  constructor(private readonly context: ClientContext) {
+    this.channel = new Channel(context);
   }
 
   /** One at a time while the members are unknown, so that they are listed only once. */
@@ -50,11 +50,11 @@ class LensClient implements Client {
     const packet = asBuffer(bytes);
     if (packet[0] === STATUS.value) return this.report(packet);
     if (packet.length === 0 || this.channel.receive(packet)) return;
-    if (packet[0] !== STATUS.started) this.link.warn('The device was reset');
+    if (packet[0] !== STATUS.started) this.context.warn('The device was reset');
     const outdated = this.members !== undefined && this.discovering === 0;
-    this.channel = new Channel(this.link);
+    this.channel = new Channel(this.context);
     this.members = undefined;
-    if (outdated) this.link.membersChanged();
+    if (outdated) this.context.membersChanged();
   }
 
   async discover(exchange: Exchange): Promise<Member[]> {
@@ -132,10 +132,10 @@ class LensClient implements Client {
     const variable = this.members?.[packet[1] ?? -1];
     if (variable?.kind !== 'variable') return;
     try {
-      this.link.event(variable.name, decodeValue(variable.type, packet.subarray(2)));
+      this.context.event(variable.name, decodeValue(variable.type, packet.subarray(2)));
     } catch (error) {
       if (!(error instanceof Malformed)) throw error;
-      this.link.warn(`${variable.name}: ${error.message}`);
+      this.context.warn(`${variable.name}: ${error.message}`);
     }
   }
 }

@@ -1,8 +1,8 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
-import { FrameLine } from '../frame-line';
+import { FrameChannel } from '../frame-channel';
 import type { Member, Method, Value } from '../model';
-import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
+import type { Client, ClientContext, Protocol, ProtocolOptions } from '../protocol';
 import { unwrapItems } from '../struct';
 import { formatValue } from '../value-text';
 import {
@@ -32,11 +32,11 @@ export const serialTalk: Protocol = {
   encodings: ['repr', 'raw'],
   otherEncodings: 'a struct format, such as <2h',
   detection,
-  createClient: (link, options) => new SerialTalkClient(link, options),
+  createClient: (context, options) => new SerialTalkClient(context, options),
 };
 
 class SerialTalkClient implements Client {
-  private readonly line: FrameLine<Frame>;
+  private readonly channel: FrameChannel<Frame>;
   /** Unknown until the source or the device shows it. */
   private dialect?: Dialect;
   private inStep = true;
@@ -46,19 +46,19 @@ class SerialTalkClient implements Client {
   private readonly openCalls = new Set<Promise<void>>();
 
   constructor(
-    private readonly link: Link,
+    private readonly context: ClientContext,
     private readonly options: ProtocolOptions,
   ) {
     if (options.variant === 'cpp') this.dialect = 'cpp';
-    this.line = new FrameLine(
-      link,
+    this.channel = new FrameChannel(
+      context,
       () => FRAMING,
       (frame) => this.takeUnasked(frame),
     );
   }
 
   receive(bytes: Uint8Array): void {
-    this.line.receive(bytes);
+    this.channel.receive(bytes);
   }
 
   async discover(exchange: Exchange): Promise<Member[]> {
@@ -82,7 +82,7 @@ class SerialTalkClient implements Client {
     const request = this.encode(name, args, encoding);
     await this.prepare(exchange, this.owed.has(name));
     const result = await this.request(exchange, name, request);
-    if (name === MODULE_COMMAND && this.dialect === 'python') this.link.membersChanged('added');
+    if (name === MODULE_COMMAND && this.dialect === 'python') this.context.membersChanged('added');
     return result;
   }
 
@@ -104,7 +104,7 @@ class SerialTalkClient implements Client {
 
   close(): void {
     this.closed = true;
-    this.line.flush();
+    this.channel.flush();
   }
 
   private encode(name: string, args: Value[], encoding?: string): Buffer {
@@ -116,8 +116,8 @@ class SerialTalkClient implements Client {
   }
 
   private async list(exchange: Exchange): Promise<string[] | undefined> {
-    await this.line.idle(exchange, this.link.bootRemainingMs());
-    const strayBefore = this.line.strayCount;
+    await this.channel.idle(exchange, this.context.bootRemainingMs());
+    const strayBefore = this.channel.strayCount;
     const count = await this.askCount(
       exchange,
       Math.min(exchange.timeoutMs, DEVICE_PATIENCE_MS),
@@ -139,13 +139,13 @@ class SerialTalkClient implements Client {
   }
 
   private doWithoutList(exchange: Exchange, strayBefore: number): undefined {
-    this.line.flush();
+    this.channel.flush();
     if (this.dialect === 'python') throw silence(exchange);
-    if (this.line.strayCount > strayBefore && !this.options.declared?.length) {
+    if (this.channel.strayCount > strayBefore && !this.options.declared?.length) {
       const advice = 'check the baud rate, and that its command loop runs';
       throw exchange.garbled(`the device answers, but not in SerialTalk; ${advice}`);
     }
-    this.link.warn(
+    this.context.warn(
       "The device does not answer the request for its commands. It is taken to run UartRemote's " +
         'C++ library, whose commands can only be called by name.',
     );
@@ -160,8 +160,8 @@ class SerialTalkClient implements Client {
   ): Promise<Value | undefined> {
     const request = this.encode(COUNT_COMMAND, []);
     for (let tried = 0; tried < tries; tried++) {
-      this.line.flush();
-      const reply = await this.line.tryAsk(exchange, request, repliesTo(COUNT_COMMAND), waitMs);
+      this.channel.flush();
+      const reply = await this.channel.tryAsk(exchange, request, repliesTo(COUNT_COMMAND), waitMs);
       if (!reply) continue;
       this.dialect = 'python';
       this.inStep = true;
@@ -185,8 +185,8 @@ class SerialTalkClient implements Client {
       }
     } else if (!this.inStep || mayGetOldReply) {
       // Nothing harmless can be asked, so a late reply is only given time to come.
-      await this.line.idle(exchange, DEVICE_PATIENCE_MS);
-      this.line.flush();
+      await this.channel.idle(exchange, DEVICE_PATIENCE_MS);
+      this.channel.flush();
       this.inStep = true;
       this.owed.clear();
     }
@@ -200,7 +200,7 @@ class SerialTalkClient implements Client {
       (this.dialect !== 'python' &&
         !this.options.handlers?.has(frame.name) &&
         !this.owed.has(frame.name.replace(REPLY_NAME, '')));
-    const reply = await this.line.ask(exchange, request, isReply);
+    const reply = await this.channel.ask(exchange, request, isReply);
     if (formatOf(reply.payload) === 'repr') this.dialect ??= 'python';
     return resultOf(reply, name);
   }
@@ -210,12 +210,12 @@ class SerialTalkClient implements Client {
     const handler = this.options.handlers?.get(name);
     // To answer a reply would start an endless round of complaints.
     if (REPLY_NAME.test(name) && !handler) return this.takeStrayReply(name, unwrapItems(args));
-    this.link.event(name, unwrapItems(args));
+    this.context.event(name, unwrapItems(args));
     if (this.closed || this.openCalls.size >= MAX_OPEN_CALLS) return;
     if (formatOf(payload) === 'repr') this.dialect ??= 'python';
     const answering = answerCall(name, args, handler, this.dialect ?? 'python')
-      .then((frame) => (this.closed ? undefined : this.link.write(frame)))
-      .catch((error: Error) => this.link.warn(`${name} could not be answered: ${error.message}`))
+      .then((frame) => (this.closed ? undefined : this.context.write(frame)))
+      .catch((error: Error) => this.context.warn(`${name} could not be answered: ${error.message}`))
       .finally(() => this.openCalls.delete(answering));
     this.openCalls.add(answering);
   }
@@ -225,8 +225,8 @@ class SerialTalkClient implements Client {
     const owed = this.owed.get(name) ?? 0;
     if (owed > 1) this.owed.set(name, owed - 1);
     else this.owed.delete(name);
-    if (owed > 0 && replyName.endsWith('err')) this.link.warn(`${name}: ${formatValue(value)}`);
-    else this.link.event(replyName, value);
+    if (owed > 0 && replyName.endsWith('err')) this.context.warn(`${name}: ${formatValue(value)}`);
+    else this.context.event(replyName, value);
   }
 }
 

@@ -1,8 +1,8 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value } from '../model';
-import type { Client, DeclaredCommand, Link, ProtocolOptions } from '../protocol';
-import { ShellLine } from './line';
+import type { Client, DeclaredCommand, ClientContext, ProtocolOptions } from '../protocol';
+import { ShellChannel } from './channel';
 import { readFreeListing } from './free-listing';
 import type { Ask, Profile } from './profile';
 import { AFTER_MARK_MS, awaitGreeting, letOutputPass } from './reply';
@@ -18,17 +18,17 @@ const CONTROL_CHARACTER = /[^\P{Cc}\t]/u;
 
 /** The engine behind every line shell. */
 export class ShellClient implements Client {
-  private readonly line: ShellLine;
+  private readonly channel: ShellChannel;
   private commands: DeclaredCommand[];
   private greeted = false;
   private warnedOfSilence = false;
 
   constructor(
-    private readonly link: Link,
+    private readonly context: ClientContext,
     private readonly options: ProtocolOptions,
     private readonly profile: Profile,
   ) {
-    this.line = new ShellLine(options.shell ?? {});
+    this.channel = new ShellChannel(options.shell ?? {});
     this.commands = options.declared ?? [];
   }
 
@@ -42,7 +42,7 @@ export class ShellClient implements Client {
       ? listed.map((it) => ({ ...it, doc: it.doc || docs.get(it.name) }))
       : declared;
     if (this.commands.length === 0) {
-      this.link.warn(
+      this.context.warn(
         'The device lists no commands, and no source with registrations was found. Any name can still be called.',
       );
     }
@@ -55,7 +55,7 @@ export class ShellClient implements Client {
   }
 
   recover(exchange: Exchange): Promise<void> {
-    return this.line.recover(exchange);
+    return this.channel.recover(exchange);
   }
 
   async call(exchange: Exchange, method: Method, args: Value[]): Promise<Value> {
@@ -64,7 +64,7 @@ export class ShellClient implements Client {
     await this.awaitTurn(exchange);
     await this.checkSketchBuffer(exchange, Buffer.byteLength(line));
     const hasStatus = this.profile.hasStatus?.(name);
-    const reply = await this.line.ask(exchange, { line, hasStatus });
+    const reply = await this.channel.ask(exchange, { line, hasStatus });
     if (reply === undefined) this.warnOfSilence(name);
     if (reply && this.profile.failure.test(reply)) throw new CallError('device', reply);
     return reply ?? '';
@@ -100,10 +100,10 @@ export class ShellClient implements Client {
     return line;
   }
 
-  /** With an echo the line checks itself. */
+  /** With an echo, the channel does this check. */
   private async checkSketchBuffer(exchange: Exchange, length: number): Promise<void> {
     const { shell, bufferLimit } = this.options;
-    if (shell?.limit ?? bufferLimit ?? this.line.echoes) return;
+    if (shell?.limit ?? bufferLimit ?? this.channel.echoes) return;
     const kept = await this.profile.measure?.(length, this.asker(exchange));
     if (kept !== undefined && kept < length) throw tooLong(exchange.subject, length, kept);
   }
@@ -133,7 +133,7 @@ export class ShellClient implements Client {
       if ((found.length > 1 && !profile.readListing) || ++answers === LIST_TRIES) return found;
       // It may have been the greeting.
       if (!failed) exchange.passOn(Buffer.from(`${reply}\n`));
-      this.line.forget();
+      this.channel.forget();
     }
   }
 
@@ -143,20 +143,21 @@ export class ShellClient implements Client {
   }
 
   private asker(exchange: Exchange): Ask {
-    return (line) => this.line.ask(exchange, { line, waitMs: LIST_WAIT_MS });
+    return (line) => this.channel.ask(exchange, { line, waitMs: LIST_WAIT_MS });
   }
 
   /** Keeps the greeting, and the rest of any output that is under way, out of the reply. */
   private async awaitTurn(exchange: Exchange): Promise<void> {
-    if (!this.greeted) await awaitGreeting(exchange, this.link);
-    else if (this.link.sinceStrayMs() < AFTER_MARK_MS) await letOutputPass(exchange, AFTER_MARK_MS);
+    if (!this.greeted) await awaitGreeting(exchange, this.context);
+    else if (this.context.sinceStrayMs() < AFTER_MARK_MS)
+      await letOutputPass(exchange, AFTER_MARK_MS);
     this.greeted = true;
   }
 
   private warnOfSilence(name: string): void {
     if (this.warnedOfSilence) return;
     this.warnedOfSilence = true;
-    this.link.warn(
+    this.context.warn(
       `${name} printed nothing. Without echo or prompt, that looks the same as a device that does not listen.`,
     );
   }

@@ -23,7 +23,8 @@ export const commander: Protocol = {
     recognise: (reply) => (isCommanderText(cleanText(reply)) ? CERTAIN : undefined),
     greeting: /(?:^|\n)\$: $|Commander/,
   },
-  createClient: (link, options) => new ShellClient(link, options, new Commander(options.variant)),
+  createClient: (context, options) =>
+    new ShellClient(context, options, new Commander(options.variant)),
 };
 
 /** Whether this is text that the library itself prints. */

@@ -26,5 +26,5 @@ export const commandHandler: Protocol = {
     recognise: (reply) => (/^\n*ERROR\n$/.test(cleanText(reply)) ? CERTAIN : anyText(reply)),
     mayStaySilent: true,
   },
-  createClient: (link, options) => new ShellClient(link, options, profile),
+  createClient: (context, options) => new ShellClient(context, options, profile),
 };

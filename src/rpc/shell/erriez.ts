@@ -50,5 +50,5 @@ export const erriez: Protocol = {
     greeting: /(?:^|\n)> $/,
     mayStaySilent: true,
   },
-  createClient: (link, options) => new ShellClient(link, options, profile),
+  createClient: (context, options) => new ShellClient(context, options, profile),
 };

@@ -4,7 +4,7 @@ const NAME = /^(?:\?|[A-Za-z_][\w.+=?/-]*)$/;
 const MAX_LISTING_LINE = 1000;
 
 /**
- * Reads a sketch's own help text, as a hint. By custom it has a heading, then an indented line a
+ * Reads a sketch's own help text, as a hint. Usually it has a heading, then an indented line a
  * command: `add <a> <b>  Sum two integers`. Without indentation, a name needs a mark behind it.
  */
 export function readFreeListing(text: string): DeclaredCommand[] {

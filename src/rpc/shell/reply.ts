@@ -1,6 +1,6 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
-import type { Link } from '../protocol';
+import type { ClientContext } from '../protocol';
 import { isNoise, noiseError } from './text';
 
 /** The most that a text reply may hold. */
@@ -11,7 +11,7 @@ export const AFTER_MARK_MS = 60;
 /** Ends a reply that has no end mark. */
 export const END_SILENCE_MS = 200;
 
-/** A long reply earns time, as at 9600 baud, up to twice the timeout again. */
+/** Each byte of a reply extends the timeout, as at 9600 baud, to at most three times its length. */
 const MS_PER_BYTE = 1.5;
 /** Lets a reply that came at the last moment have its closing silence. */
 const GRACE_MS = 500;
@@ -40,8 +40,8 @@ export class TextReply {
   async gather(ending: Ending, timeoutMs = this.exchange.timeoutMs): Promise<boolean> {
     const began = performance.now();
     for (let needsMore = false; ;) {
-      const earnedMs = Math.min(this.length * MS_PER_BYTE, 2 * timeoutMs);
-      const leftMs = began + timeoutMs + earnedMs - performance.now();
+      const extraMs = Math.min(this.length * MS_PER_BYTE, 2 * timeoutMs);
+      const leftMs = began + timeoutMs + extraMs - performance.now();
       const silenceMs = needsMore ? Infinity : ending.silenceMs();
       const waitMs = silenceMs <= END_SILENCE_MS ? silenceMs : Math.min(silenceMs, leftMs);
       this.exchange.allow(waitMs + GRACE_MS);
@@ -108,8 +108,8 @@ export async function withReply<T>(
 }
 
 /** Waits out the board's reset, or until it greets. The greeting goes to the log. */
-export async function awaitGreeting(exchange: Exchange, link: Link): Promise<void> {
-  const bootMs = link.sinceStrayMs() === Infinity ? link.bootRemainingMs() : 0;
+export async function awaitGreeting(exchange: Exchange, context: ClientContext): Promise<void> {
+  const bootMs = context.sinceStrayMs() === Infinity ? context.bootRemainingMs() : 0;
   exchange.allow(bootMs + GRACE_MS);
   await exchange.peek(1, bootMs);
   await letOutputPass(exchange, END_SILENCE_MS / 2);

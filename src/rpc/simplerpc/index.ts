@@ -2,7 +2,7 @@ import { CERTAIN } from '../detect/model';
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value } from '../model';
-import type { Client, Link, Protocol, ProtocolOptions } from '../protocol';
+import type { Client, ClientContext, Protocol, ProtocolOptions } from '../protocol';
 import { signature } from '../signature';
 import { askForListing, HEADERLESS_LIST, readListing, skipCopies, type Asking } from './discovery';
 import { readInterface, writeInterface } from './interface-file';
@@ -31,7 +31,7 @@ export const simpleRpc: Protocol = {
       HEADERLESS_LIST.test(reply.toString('latin1', 0, 1000)) ? CERTAIN : undefined,
     proof: (heard) => (heard.includes(MAGIC) ? CERTAIN : undefined),
   },
-  createClient: (link, options) => new SimpleRpcClient(link, options),
+  createClient: (context, options) => new SimpleRpcClient(context, options),
 };
 
 class SimpleRpcClient implements Client {
@@ -42,7 +42,7 @@ class SimpleRpcClient implements Client {
   private hasAnswered = false;
 
   constructor(
-    private readonly link: Link,
+    private readonly context: ClientContext,
     private readonly options: ProtocolOptions,
   ) {
     this.probeReply = options.probeReply;
@@ -62,15 +62,15 @@ class SimpleRpcClient implements Client {
     const listing = await this.list(exchange, { repeatMs: 2 * ARGUMENT_TIMEOUT_MS, giveUpMs });
     if (this.options.interfaceFile || outline(listing) === outline(this.listing)) return;
     this.listing = listing;
-    this.link.membersChanged();
+    this.context.membersChanged();
   }
 
   async call(exchange: Exchange, given: Method, args: Value[]): Promise<Value> {
     const listing = this.known();
     const method = current(listing, given);
     const request = encodeCall(listing, method, args);
-    if (!this.hasAnswered) await exchange.pause(this.link.bootRemainingMs());
-    if (this.link.sinceStrayMs() < STRAY_GAP_MS) await exchange.settle(STRAY_GAP_MS);
+    if (!this.hasAnswered) await exchange.pause(this.context.bootRemainingMs());
+    if (this.context.sinceStrayMs() < STRAY_GAP_MS) await exchange.settle(STRAY_GAP_MS);
     await exchange.write(request);
     if (!method.returns && listing.version[0] === 3) return null;
     if (this.copiesOf) await skipCopies(exchange, this.copiesOf, Infinity);
@@ -84,7 +84,7 @@ class SimpleRpcClient implements Client {
   }
 
   private async list(exchange: Exchange, asking?: Asking): Promise<Listing> {
-    const giveUpMs = this.link.bootRemainingMs() + exchange.timeoutMs;
+    const giveUpMs = this.context.bootRemainingMs() + exchange.timeoutMs;
     const { probeReply } = this;
     this.probeReply = undefined;
     // The probe may have asked twice.

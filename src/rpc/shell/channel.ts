@@ -1,5 +1,5 @@
 import type { Exchange } from '../exchange';
-import type { ShellSettings } from '../protocol';
+import type { ShellSettings } from '../model';
 import { DEFAULT_TIMEOUT_MS } from '../session';
 import { AFTER_MARK_MS, END_SILENCE_MS, letOutputPass, withReply, type TextReply } from './reply';
 import { cleanText, isNoise, noiseError, refusal, tooLong, withoutFinalLineEnds } from './text';
@@ -15,7 +15,7 @@ const TAIL_BYTES = 256;
 
 export interface Request {
   line: string;
-  /** By AT custom, `OK` or `ERROR` ends its reply. */
+  /** As is usual for AT commands, `OK` or `ERROR` ends its reply. */
   hasStatus?: boolean;
   /** How long the first byte may take; silence is then no error. */
   waitMs?: number;
@@ -27,7 +27,7 @@ interface Span {
 }
 
 /** Sends lines and cuts out their replies. Echo and prompt, if not set, show in the first reply. */
-export class ShellLine {
+export class ShellChannel {
   private echo?: boolean;
   /** Empty for none. */
   private prompt?: string;

@@ -1,25 +1,24 @@
 import { SilenceTimer } from '../stream/silence-timer';
 import { Splitter } from '../stream/splitter';
 import { CallError } from './errors';
-import type { Exchange } from './exchange';
+import type { Exchange, PortOutput } from './exchange';
 import { holdsFrame, type Framing } from './framing';
-import type { Link } from './protocol';
 
 /** After this silence, a whole frame behind an unfinished one shows that one to be false. */
 const OVERTAKE_MS = 100;
 /** After this silence an unfinished frame is given up. */
 const GIVE_UP_MS = 2000;
 
-/** Requests and their replies, on a line where the device may also send frames unasked. */
-export class FrameLine<Frame> {
+/** Requests and their replies, on a port where the device may also send frames unasked. */
+export class FrameChannel<Frame> {
   /** How many bytes have come that were no frame. */
   strayCount = 0;
   private readonly splitter: Splitter;
   private readonly silence = new SilenceTimer();
-  private awaited?: { exchange: Exchange; earnedCount: number; take(frame: Frame): boolean };
+  private awaited?: { exchange: Exchange; longestCount: number; take(frame: Frame): boolean };
 
   constructor(
-    link: Pick<Link, 'passOn'>,
+    port: Pick<PortOutput, 'passOn'>,
     private readonly createFraming: () => Framing<Frame>,
     unasked: (frame: Frame) => void,
   ) {
@@ -31,7 +30,7 @@ export class FrameLine<Frame> {
       },
       rest: (bytes, start, end) => {
         this.strayCount += end - start;
-        link.passOn(bytes.subarray(start, end));
+        port.passOn(bytes.subarray(start, end));
       },
     });
   }
@@ -46,10 +45,10 @@ export class FrameLine<Frame> {
       else silence.after(GIVE_UP_MS - OVERTAKE_MS, () => this.flush());
     });
     const { awaited } = this;
-    // Only the longest frame earns time, or steady chatter would put off the timeout.
-    if (!awaited || heldCount <= awaited.earnedCount) return;
-    awaited.exchange.earn(heldCount - awaited.earnedCount);
-    awaited.earnedCount = heldCount;
+    // Only the longest frame extends the timeout, or a talkative device would extend it forever.
+    if (!awaited || heldCount <= awaited.longestCount) return;
+    awaited.exchange.extendFor(heldCount - awaited.longestCount);
+    awaited.longestCount = heldCount;
   }
 
   /** Gives up waiting for the rest of a frame. */
@@ -111,7 +110,7 @@ export class FrameLine<Frame> {
         resolve(frame);
         return true;
       };
-      this.awaited = { exchange, earnedCount: 0, take };
+      this.awaited = { exchange, longestCount: 0, take };
     });
     try {
       if (request.length > 0) await exchange.write(request);

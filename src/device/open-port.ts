@@ -1,16 +1,13 @@
 import { LOG_FORMATS } from '../log/formats';
-import type { Link, Protocol } from '../rpc/protocol';
+import type { PortOutput } from '../rpc/exchange';
+import type { ClientContext, Protocol } from '../rpc/protocol';
 import { Session } from '../rpc/session';
 import { gatheredWrites } from './gathered-writes';
 
 const MAX_GREETING_BYTES = 4096;
 
-export interface Line extends Pick<Link, 'write' | 'passOn'> {
-  bootMs: number;
-}
-
 /** One opening of a port, as protocols see it: its turns, its start and what was said unasked. */
-export class OpenLine {
+export class OpenPort {
   readonly session = new Session(this);
   /** What the device said before anything was sent to it. */
   greeting: Uint8Array = new Uint8Array();
@@ -18,8 +15,11 @@ export class OpenLine {
   private strayAt = -Infinity;
   private readonly bootedAt: number;
 
-  constructor(private readonly line: Line) {
-    this.bootedAt = performance.now() + line.bootMs;
+  constructor(
+    private readonly output: PortOutput,
+    bootMs: number,
+  ) {
+    this.bootedAt = performance.now() + bootMs;
   }
 
   bootRemainingMs(): number {
@@ -28,12 +28,12 @@ export class OpenLine {
 
   write(bytes: Uint8Array): Promise<void> {
     this.listening = false;
-    return this.line.write(bytes);
+    return this.output.write(bytes);
   }
 
   passOn(bytes: Uint8Array): void {
     this.strayAt = performance.now();
-    this.line.passOn(bytes);
+    this.output.passOn(bytes);
   }
 
   /** A carried protocol gets its packets from the log's decoder. */
@@ -46,7 +46,10 @@ export class OpenLine {
     else this.session.receive(bytes);
   }
 
-  linkFor(protocol: Protocol, news: Pick<Link, 'warn' | 'event' | 'membersChanged'>): Link {
+  contextFor(
+    protocol: Protocol,
+    news: Pick<ClientContext, 'warn' | 'event' | 'membersChanged'>,
+  ): ClientContext {
     const carrier = LOG_FORMATS.find(({ id }) => id === protocol.carrier);
     const writeFrame = gatheredWrites((bytes) => this.write(bytes));
     return {
