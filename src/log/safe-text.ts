@@ -1,12 +1,14 @@
 /* eslint-disable no-control-regex -- this file is about control characters */
-export const COLOUR_CODE = /\x1b\[([\d;]{0,64})m/g;
+const COLOUR = '\\[([\\d;]{0,64})m';
+export const COLOUR_CODE = new RegExp(`\x1b${COLOUR}`, 'g');
 const UNSAFE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/;
 const COLOUR_OR_UNSAFE = new RegExp(`(${COLOUR_CODE.source})|${UNSAFE.source}`, 'g');
+const UNSAFE_BESIDE_COLOUR = new RegExp(`${UNSAFE.source}(?!(?<=\x1b)${COLOUR})`);
 /* eslint-enable no-control-regex */
 
 /** For a terminal: colour passes, and every other control character becomes a visible escape. */
 export function withOnlyColour(text: string): string {
-  if (!UNSAFE.test(text)) return text;
+  if (!UNSAFE_BESIDE_COLOUR.test(text)) return text;
   return text
     .replaceAll('\r\n', '\n')
     .replace(COLOUR_OR_UNSAFE, (match, colour?: string) => colour ?? spell(match));

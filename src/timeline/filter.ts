@@ -57,6 +57,8 @@ export class FilteredRows {
   update(list: RowList): boolean {
     if (list.revision !== this.revision) [this.rows, this.next] = [[], this.from];
     this.revision = list.revision;
+    const before = list.rows[this.from - 1 - list.first];
+    if (before) before.isCleared = true;
     // The row that was last may have changed since.
     this.next = Math.max(this.from, this.next - 1);
     if (this.rows.at(-1)?.seq === this.next && this.next >= list.first) this.rows.pop();

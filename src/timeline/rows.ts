@@ -25,6 +25,8 @@ export interface Row {
   message?: LogMessage;
   /** The colours that earlier lines left on. */
   style?: Style;
+  /** The panel was cleared up to here. Text that went into this row would not be seen. */
+  isCleared?: true;
 }
 
 /** Keeps at least the newest `limit` items. Dropping many at once keeps the cost for each small. */

@@ -51,7 +51,7 @@ export class Timeline {
 
   /** Whether this row may yet grow or be rewritten. */
   isOpen(row: Row): boolean {
-    return row === this.openLine && row === this.events.last;
+    return row === this.openLine && row === this.events.last && !row.isCleared;
   }
 
   /** Called for every read, so a listener only takes note. Returns what ends the subscription. */

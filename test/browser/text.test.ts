@@ -15,7 +15,9 @@ let device: PtyDevice;
 let panel: Frame;
 
 const lastRow = async () => (await rowTexts(panel)).at(-1);
-const channel = () => editor.outputChannel('Serial Lens: port');
+/** The channel's file has each version that was written whole, one after the other. */
+const versions = () => editor.outputChannel('Serial Lens: port').split(/(?=.{19}lost 9 bytes)/);
+const channel = () => versions().at(-1)!;
 
 pictureFailures(() => editor);
 
@@ -37,13 +39,10 @@ test('noise, progress and a prompt read as in a terminal, in the panel and the c
   await device.write(bytesOf('\x02l\x9c\x9e|\0\x8c\r\n\xb5\xe7\xd1\xb9: 5.02 V\r\nerase 0%\r'));
   await expect.poll(lastRow).toBe('erase 0%');
   await expect.poll(channel).toMatch(/erase 0%$/);
-  const seen = new Set<string>();
   for (let percent = 5; percent <= 100; percent += 5) {
     await device.write(`erase ${percent}%\r`);
     await sleep(120);
-    seen.add(channel());
   }
-  expect(seen.size).toBeLessThan(6);
   await expect.poll(lastRow).toBe('erase 100%');
   await device.write(`\n${PROMPT}`);
   for (const line of ['<inf> pump: tick', '\x1b[1;31m<err> pump: dry\x1b[0m']) {
@@ -64,6 +63,7 @@ test('noise, progress and a prompt read as in a terminal, in the panel and the c
   await editor.screenshot('text-panel');
   const lines = () => channel().replace(/^.{19}/gm, '');
   await expect.poll(lines).toBe(rows.join('\n'));
+  expect(versions().length).toBeLessThan(10);
   await editor.command('Serial Lens: Show device log');
   await editor.line('uart:~$', 'output').waitFor();
   await editor.screenshot('text-channel');

@@ -14,16 +14,16 @@ import { until } from '../support/until';
 const sample = (name: string) => resolve(`test/recordings/text/${name}.bin`);
 const PROMPT = '\x1b[1;32m$ \x1b[m';
 const ERASE = '\x1b[2D\x1b[J';
-const READS = ['10%\r', '60%\r', `100%\r\n${ERASE}${PROMPT}`, `${ERASE}tick\r\n${PROMPT}`];
+const READS = ['10%\r', '60%\r', `100%\r\n${PROMPT}`, `${ERASE}tick\r\n${PROMPT}`];
 
 /** Sends each read after a pause that is long enough for every view, and then hangs up. */
 async function slowDevice(reads: string[]): Promise<string> {
   const server = createServer(async (socket) => {
     socket.on('error', () => {});
     for (const read of reads) {
- socket.write(bytesOf(read));
- await sleep(400);
-}
+      socket.write(bytesOf(read));
+      await sleep(400);
+    }
     socket.end();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -40,7 +40,9 @@ describe('the encoding', () => {
     expect(live.stdout).toBe('Насос\n');
     const device = await connect(address, { textEncoding: 'windows-1251' });
     onTestFinished(() => device.close());
-    expect(await new Promise((heard) => device.once('log', heard))).toMatchObject({ text: 'Насос' });
+    expect(await new Promise((heard) => device.once('log', heard))).toMatchObject({
+      text: 'Насос',
+    });
   });
 
   it('must be known', async () => {
@@ -76,12 +78,11 @@ describe('a line that is rewritten after a pause', () => {
       runCli(['monitor', address]),
       runCli(['monitor', address, '--json']),
     ]);
-    const prompt = '\x1b[1;32m$ \x1b[0m';
-    expect(plain.stdout).toBe(`100%\ntick\n${prompt}`);
+    expect(plain.stdout).toBe(`100%\ntick\n${PROMPT}`);
     expect(jsonLines(json.stdout)).toEqual([
       { kind: 'text', text: '100%' },
       { kind: 'text', text: 'tick' },
-      { kind: 'text', text: prompt, open: true },
+      { kind: 'text', text: PROMPT, open: true },
     ]);
   });
 

@@ -14,7 +14,11 @@ test.each([
   ['buildFiles', '*.log', 'serialLens.buildFiles must be a list, not "*.log"'],
   ['buildFiles', ['a', 1], 'serialLens.buildFiles[1] must be text in quotes, not 1'],
   ['byteOrder', 'BE', 'serialLens.byteOrder must be one of little, big, not "BE"'],
-  ['textEncoding', 'utf-16', 'serialLens.textEncoding must be an encoding in which ASCII bytes keep their meaning, not "utf-16"'],
+  [
+    'textEncoding',
+    'utf-16',
+    'serialLens.textEncoding must be an encoding in which ASCII bytes keep their meaning, not "utf-16"',
+  ],
   ['timeout', '500', 'serialLens.timeout must be a whole number, not "500"'],
   ['scrollback', 1e9, 'serialLens.scrollback must be at most 1000000, not 1000000000'],
   ['shell', { limit: 0 }, 'serialLens.shell.limit must be at least 1, not 0'],

@@ -277,7 +277,7 @@ describe('faults', () => {
     // What a terminal obeys is not counted, and Latin-1 text does not keep its length.
     const bytes = Buffer.from(
       Array.from({ length: 1 << 20 }, () => (random() < 0.05 ? 0xaa : random() * 128)),
-    ).filter((byte) => ![0, 7, 8, 0x0a, 0x0d, 0x1b, 0x7f].includes(byte));
+    ).filter((byte) => ![0, 7, 8, 0x0a, 0x0d, 0x0e, 0x0f, 0x11, 0x13, 0x1b, 0x7f].includes(byte));
     let accounted = 0;
     for (const event of decode(bytes, { catalog, formats: [cser] }, [4096])) {
       if (event.kind === 'loss') accounted += event.bytes!;

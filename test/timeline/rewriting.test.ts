@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Device } from '../../src/device/device';
 import { rowJson } from '../../src/timeline/export';
-import { FilteredRows } from '../../src/timeline/filter';
+import { FilteredRows, NO_FILTER } from '../../src/timeline/filter';
 import { plainText } from '../../src/timeline/row-text';
 import { Timeline } from '../../src/timeline/timeline';
 import { TextLines } from '../../src/log/lines/text-lines';
@@ -44,6 +44,16 @@ test('a filter follows each step of a progress line', () => {
     return filtered.rows.length;
   });
   expect([found, timeline.events.rows.length]).toEqual([[0, 1, 0], 1]);
+});
+
+test('a log line is seen though the prompt that it erased was cleared from the panel', () => {
+  const { timeline, read } = follow();
+  read(100, '$ ');
+  const filtered = new FilteredRows(NO_FILTER, timeline.events.next);
+  filtered.update(timeline.events);
+  read(200, '\r\x1b[Ktick\n');
+  filtered.update(timeline.events);
+  expect(filtered.rows.map(plainText)).toEqual(['tick']);
 });
 
 test('a line that is rewritten after another row gets a new row, without the old colour', () => {

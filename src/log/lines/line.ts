@@ -76,6 +76,10 @@ export class Line {
     else if (erases && parameter === 2) cells.length = 0;
     // After clearing the screen, a device goes to its top left corner.
     if (command === 'J' && parameter === 2) this.cursor = 0;
+    if (cells.length > 0 || this.cursor > 0) return;
+    // Nothing is left, as after a shell has erased its prompt.
+    [this.cells, this.appendedAt, this.hasText] = [undefined, undefined, false];
+    this.appended = changePen(this.startPen, this.pen);
   }
 
   /** Takes what an earlier line has in the columns that this one has not written. */

@@ -18,10 +18,14 @@ export type Span = [start: number, end: number];
 
 const PRINTABLE = '[\t -~]|\x1b\\[[\\d;]*[A-Za-z]';
 const CLEAN = new RegExp(`^(?:[\0\x07-\x0c\x1b -\x7f]|${UTF8_CHARACTER})*$`);
+/** Text with one or two of the controls that wrap or pace it: STX, ETX, SO, SI, XON and XOFF. */
+const FRAMED = /^(?=.{0,2}[ -~]{2})(?:[\x1b -~]*[\x02\x03\x0e\x0f\x11\x13]){1,2}[\x1b -~]*$/;
 /** Control bytes that text does not have, or the nearly all-ones bytes of a wrong baud rate. */
 const BINARY = /[\0-\x06\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f]|[\x80\xf8-\xff]{4}/;
 /** NUL fills a buffer. Before a lone byte of ones it is a glitch on the line instead. */
 const PADDING = /^\0+(?![\0\xf8-\xff][ -~])|(?<=[ -~\xa1-\xf7])\0+(?=[ -~]{2})|(?<!\0)\0+$/g;
+/** More than a buffer's padding: a line that is held low, or a baud rate that is far too high. */
+const ONLY_NULS = /^\0{2048}/;
 /** GBK, Big5 and EUC; Shift-JIS; code page 866. A pause may have cut the last character. */
 const CODE_PAGES = [
   /^(?:[\0-\x7f]|[\xa1-\xf9](?:[\x40-\x7e\xa1-\xfe]|$))*$/,
@@ -49,7 +53,8 @@ export class TextFinder {
   }
 
   isText({ bytes, end, isCut, previousEnd, noiseBefore }: Piece): boolean {
-    const clean = CLEAN.test(bytes);
+    if (ONLY_NULS.test(bytes)) return false;
+    const clean = CLEAN.test(bytes) || (noiseBefore === 0 && FRAMED.test(bytes));
     if (!clean && !this.fitsCodePage(bytes.replace(PADDING, ''), noiseBefore > 0)) return false;
     if (noiseBefore === 0) return !(isCut && this.isScrap(bytes, clean));
     if (bytes === '' || bytes.includes('\0') || bytes.search(NMEA_SENTENCE) > 0) return false;
@@ -78,7 +83,7 @@ export class TextFinder {
   private isScrap(bytes: string, clean: boolean): boolean {
     if (bytes.length >= 2 * MIN_RUN || this.encoding.legacy) return false;
     const ascii = bytes.replace(/[^ -~]/g, '').length;
-    return clean ? /[\v\f\x7f]/.test(bytes) : 2 * ascii < bytes.length;
+    return clean ? /[\x02\x03\v-\x13\x7f]/.test(bytes) : 2 * ascii < bytes.length;
   }
 
   private fitsCodePage(bytes: string, inNoise: boolean): boolean {

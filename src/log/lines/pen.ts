@@ -10,9 +10,9 @@ export function penAfter(text: string, start: Pen): Pen {
   if (!text.includes('\x1b')) return start;
   if (text.endsWith(RESET)) return '';
   let pen = start;
-  for (const [code, parameters = ''] of text.matchAll(COLOUR_CODE)) {
-    if (/^0*$/.test(parameters)) pen = '';
-    else pen = /^0*;/.test(parameters) ? code : pen.replace(code, '') + code;
+  for (const code of text.match(COLOUR_CODE) ?? []) {
+    if (/\[0*m/.test(code)) pen = '';
+    else pen = /\[0*;/.test(code) ? code : pen.replace(code, '') + code;
     while (pen.length > MAX_PEN_LENGTH) pen = pen.slice(pen.indexOf('m') + 1);
   }
   return pen;

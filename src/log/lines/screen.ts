@@ -64,7 +64,8 @@ export class Screen {
     if (end.endsWith('\n')) {
       if (this.returned) this.returned.colour(changePen(this.returned.pen, line.pen));
       const isSplitCrLf = this.lastEnd === '\r' && line.isEmpty;
-      if (this.finishedAtCr && line.isEmpty) this.finishedAtCr = false;
+      const hasRow = !line.isEmpty || this.returned || this.pieces.isOpen;
+      if (this.finishedAtCr && !hasRow) this.finishedAtCr = false;
       else this.finishAll(true);
       return this.noteLf(isSplitCrLf ? '\r\n' : end);
     }
@@ -89,8 +90,10 @@ export class Screen {
       this.settle();
     }
     const shown = this.returned && !(next.trim() && follows(step, next)) ? this.returned : line;
-    const isDraft = device.edits || !!this.returned || this.mayBeStep(next);
-    if (shown) this.showOpen(shown, isDraft);
+    if (!shown) return;
+    // A shell that colours its prompt also erases it, to make way for a log line.
+    const isPrompt = /[$>#] $/.test(next) && shown.render(this.pen).includes('\x1b');
+    this.showOpen(shown, device.edits || isPrompt || !!this.returned || this.mayBeStep(next));
   }
 
   /** Before a frame, or at the end: nothing may stay in doubt. */

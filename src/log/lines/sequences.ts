@@ -14,7 +14,7 @@ const CSI = '\\[[0-?]{0,128}[ -/]{0,4}';
 const STRING = '[\\]PX^_k][^\x07\x1b]{0,2048}';
 const UNFINISHED = new RegExp(`^\x1b(?:${CSI}|${STRING}\x1b?|[ -/]{0,4})$`);
 const CONTROL = new RegExp(
-  `\x1b(?:${CSI}[@-~]|${STRING}(?:\x07|\x1b\\\\)|(?![[\\]PX^_k])[ -/]{0,4}[0-~])?|[\0\x07\x08\x7f]`,
+  `\x1b(?:${CSI}[@-~]|${STRING}(?:\x07|\x1b\\\\)|(?![[\\]PX^_k])[ -/]{0,4}[0-~])?|[\0\x07\x08\x0e\x0f\x11\x13\x7f]`,
   'g',
 );
 const COLOUR = new RegExp(`^${COLOUR_CODE.source}`);
@@ -35,7 +35,9 @@ export class Sequences {
     const text = this.unfinished + more;
     this.unfinished = '';
     let done = 0;
-    for (const { 0: control, index } of text.matchAll(CONTROL)) {
+    CONTROL.lastIndex = 0;
+    for (let match; (match = CONTROL.exec(text));) {
+      const { 0: control, index } = match;
       if (index > done) this.actions.print(text.slice(done, index));
       if (control === '\x1b' && !isLast && UNFINISHED.test(text.slice(index))) {
         this.unfinished = text.slice(index);

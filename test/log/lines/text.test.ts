@@ -133,9 +133,11 @@ describe('noise', () => {
     [`${ESP8266}\rOK\r`, [`! ${ESP8266}\r`, 'OK']],
     [`${ESP8266}>>> `, [`! ${ESP8266}`, '>>> ']],
     [`${ESP8266}pump is running\x01`, [`! ${ESP8266}`, 'pump is running', '! \x01']],
-    ['\x02weight 5\x03\r\n', ['! \x02', 'weight 5', '! \x03\r\n']],
+    ['\x01weight 5\x04\r\n', ['! \x01', 'weight 5', '! \x04\r\n']],
+    ['\x02 5 g\x03\r\n\x11ok\x13\n', ['\\x02 5 g\\x03', 'ok']],
     ['\xaa\xf0', ['! \xaa\xf0']],
     ['5\xb0C', ['5°C']],
+    ['\0'.repeat(3000), [`! ${'\0'.repeat(3000)}`]],
     ['\xff\xfe\xfc\xf8\x80\n', ['! \xff\xfe\xfc\xf8\x80\n']],
   ])('the text beside it stays: %#', (bytes, rows) => expect(rowsOf([bytes])).toEqual(rows));
 
@@ -227,6 +229,7 @@ describe('CR', () => {
     ['go\n10%\r60%\rdone\n', ['go', '60%', 'done']],
     ['go\r\n\rcount 1\rcount 2\r\n', ['go', 'count 2']],
     ['[#   ]\r[##  ]\r[####]\r\n', ['[####]']],
+    ['10% 900 B/s\r90% 1.2 kB/s\n', ['90% 1.2 kB/s']],
     ['wait |\rwait /\rwait -\r\n', ['wait -']],
     ['> typed\r\x1b[Klog\n', ['log']],
     ['busy\r    \rok\n', ['ok']],
@@ -253,6 +256,13 @@ describe('CR', () => {
   test('an empty line stays, with each kind of line end that has an LF', () => {
     for (const end of ['\n', '\r\n', '\n\r', '\r\r\n'])
       check(`a${end}${end}b${end}`, ['a', '', 'b']);
+  });
+
+  test('an LF after a pause ends its line at once', () => {
+    expect(eventsOf(['a\r10%\r', PAUSE, '\n\n']).slice(2)).toEqual([
+      { kind: 'text', text: '', whole: '10%' },
+      { kind: 'text', text: '' },
+    ]);
   });
 
   test('a device that only sends CR has its lines finished as they come', () => {
