@@ -47,6 +47,7 @@ test('noise, progress and a prompt read as in a terminal, in the panel and the c
   await device.write(`\n${PROMPT}`);
   for (const line of ['<inf> pump: tick', '\x1b[1;31m<err> pump: dry\x1b[0m']) {
     await expect.poll(lastRow).toBe('uart:~$ ');
+    await sleep(100);
     await device.write(`${ERASE}${line}\r\n${PROMPT}`);
   }
 

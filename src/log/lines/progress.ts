@@ -5,7 +5,7 @@ const PERCENT = /(?<![\d.])(\d{1,3}(?:\.\d+)?) ?%/;
 const FRACTION = /(?<![\d./])(\d+) ?(?:\/|of) ?(\d+)(?![\d./])/;
 /** A bar, a spinner, or a word for it. */
 const DRAWING = /[[|][#=*>.\- ]{4,}[\]|]|[█-▓⠀-⣿]|^[|/\\-](?: |$)|[ .][|/\\-] *$|progress|loading/i;
-const CHANGING_PARTS = /0x[\da-f]+|[kmg]i?(?=b)|[\d\s#=*>.|/\\█-▓⠀-⣿-]/gi;
+const CHANGING_PARTS = /0x[\da-f]*|[kmg]i?(?=b|$)|[\d\s#=*>.|/\\█-▓⠀-⣿-]/gi;
 /** A reading in percent moves less than this. */
 const MIN_ADVANCE = 0.099;
 
