@@ -176,6 +176,7 @@ const TYPES: [source: string, types: string][] = [
   ['long a; void f() { switch (x) { case 1: char a; @(a); } }', 'char'],
   ['long a, b; void f() { run(x * b, [&](char a) { @(a); }, 1); @(a); }', 'char long'],
   ['long a; void f() { auto g = [a = 1]() { @(a); }; REPEAT(a) { @(a); } }', '? ?'],
+  ['char a; void f() { long n = g(1, a, &(struct S){ 2 }); @(a, n); }', 'char long'],
   ['long b; void f() { char a[] = { 1 }, b; @(a, b); }', '[] char'],
   ['#if A\nchar a;\n#else\nlong a;\n#endif\n#if 0\nchar b;\n#endif\nlong b; @(a, b);', '? long'],
   // What has no type here still hides an outer variable.

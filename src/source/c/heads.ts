@@ -37,6 +37,8 @@ export function wordsOf(tokens: readonly Token[]): Word[] {
     const [before, token, next] = [tokens[index - 1], tokens[index] as Token, tokens[index + 1]];
     const opens = token.text === '<' ? before?.kind === 'name' : '(['.includes(token.text);
     const close = opens ? closing(tokens, index) : -1;
+    // The head ends inside a call, as at a lambda. The commas there part no declarations.
+    if (close < 0 && token.text === '(') return [...words, token];
     const isAttribute =
       (token.text === '[' && next?.text === '[') ||
       (token.text === '(' &&
