@@ -30,6 +30,17 @@ const ourCode = {
 
 const results = await Promise.all([
   build({ ...forNode, entryPoints: HEAVY.map((name) => ({ in: name, out: name })) }),
+  // It exports the bytes of the WebAssembly, which src/elf/demangle.ts starts.
+  build({
+    ...forNode,
+    outdir: undefined,
+    outfile: 'dist/node/demangler.js',
+    loader: { '.wasm': 'binary' },
+    stdin: {
+      contents: "module.exports = require('gecko-profiler-demangle/index_bg.wasm');",
+      resolveDir: '.',
+    },
+  }),
   build({
     ...ourCode,
     entryPoints: {

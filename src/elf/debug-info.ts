@@ -1,6 +1,7 @@
 import { Dwarf } from './dwarf/dwarf';
 import type { Unit } from './dwarf/unit';
 import type { ElfFile } from './elf-file';
+import { type Frame, Frames } from './frames';
 import { remembering } from './lists';
 import { type Mention, SourceFiles } from './source-files';
 import { CodeSymbols } from './symbols';
@@ -11,7 +12,7 @@ import { Lookup, type Place } from './types/lookup';
 import type { ValueType } from './types/value-types';
 import { UnitCode } from './unit-code';
 
-export type { Place, ValueType };
+export type { Frame, Place, ValueType };
 
 /** Of one statement. */
 const MAX_LINES = 1000;
@@ -23,6 +24,7 @@ const MAX_LINES = 1000;
 export class DebugInfo {
   private readonly dwarf: Dwarf;
   private readonly symbols: CodeSymbols;
+  private readonly frames: Frames;
   private readonly globals: Globals;
   private readonly instances: Instances;
   private readonly mentionsOf: (file: string) => Mention[];
@@ -31,10 +33,20 @@ export class DebugInfo {
   constructor(elf: ElfFile) {
     this.dwarf = new Dwarf(elf);
     this.symbols = new CodeSymbols(elf);
+    this.frames = new Frames(this.dwarf, this.codeOf, this.symbols);
     this.globals = new Globals(this.dwarf);
     this.instances = new Instances(this.codeOf, this.symbols);
     const files = new SourceFiles(this.dwarf);
     this.mentionsOf = remembering((file: string) => files.mentionsOf(file));
+  }
+
+  /**
+   * The function and line of an instruction, then each call that it was inlined into. Without
+   * DWARF there is only a symbol's name; and nothing for an address that is no code. For a return
+   * address, ask for the byte before it.
+   */
+  framesAt(address: number): Frame[] {
+    return this.frames.at(address);
   }
 
   /**

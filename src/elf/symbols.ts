@@ -4,6 +4,13 @@ import type { ElfFile, ElfSymbol } from './elf-file';
 const NO_FUNCTION = /^(\$|\.L|$)/;
 const BINDINGS = ['global', 'weak', 'local'];
 
+const COPY_SUFFIX = /[.$](constprop|isra|part|cold|lto_priv|localalias|llvm)\b.*/;
+
+/** A compiler names its specialised copy of a function like `send.constprop.0`. */
+export function withoutCopySuffix(name: string): string {
+  return name.replace(COPY_SUFFIX, '');
+}
+
 /** The symbols that name code. */
 export class CodeSymbols {
   private knownNames?: Set<string>;

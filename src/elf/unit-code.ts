@@ -4,7 +4,7 @@ import type { Sequence } from './dwarf/line-table';
 import { covers, type Range, rangesOf } from './dwarf/ranges';
 import type { Unit } from './dwarf/unit';
 import { lastAtMost, remembering } from './lists';
-import type { CodeSymbols } from './symbols';
+import { type CodeSymbols, withoutCopySuffix } from './symbols';
 
 /** One piece of a function, block or inlined call. */
 interface ScopeRange extends Range {
@@ -89,8 +89,7 @@ export class UnitCode {
     if (end <= start || !this.unit.dwarf.elf.isCode(start)) return false;
     if (start > 0) return true;
     return this.symbols.functionsAtZero.some(({ name, size }) => {
-      // A specialised copy is named like `send.constprop.0`.
-      const [symbol = ''] = name.split('.');
+      const symbol = withoutCopySuffix(name);
       if (size !== end) return false;
       if (symbol === (entry.linkageName ?? entry.name)) return true;
       // gcc gives no linkage name to a static C++ function.

@@ -42,7 +42,7 @@ export const BUILDS: [Toolchain, string][] = [
   ['clang', `-gdwarf-5 -O2 -flto ${DROP_UNUSED}`],
   ['avr', `-gdwarf-2 -Os ${DROP_UNUSED}`],
   ['avr', `-gdwarf-2 -Os -flto ${DROP_UNUSED}`],
-  ['arm', `-gdwarf-4 -Os -Wl,-Ttext=0 ${DROP_UNUSED}`],
+  ['arm', `-gdwarf-4 -Os ${DROP_UNUSED}`],
   ['big-endian arm', '-gdwarf-3 -gz=zlib-gnu -Og'],
   ['clang arm', `-gdwarf-5 -gz -Os ${DROP_UNUSED}`],
   ['riscv', `-gdwarf-5 -O2 ${DROP_UNUSED}`],

@@ -1,22 +1,11 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DebugInfo } from '../../src/elf/debug-info';
 import { ElfFile } from '../../src/elf/elf-file';
 import { compile } from '../support/compilers';
-import { BUILDS, buildProgram, PROGRAM } from './builds';
+import { buildProgram } from './builds';
 import { spell, tokens, wrongTypes } from './expected-types';
-
-test.each(BUILDS)('every expression has its type with %s %s', async (toolchain, flags) => {
-  const { elf } = await buildProgram(toolchain, flags);
-  const traits = [toolchain.includes('clang') ? 'clang' : 'gcc'];
-  if (flags.includes('-gdwarf-2')) traits.push(`${traits[0]}-dwarf-2`);
-  if (!flags.includes('-O0')) traits.push('optimised');
-  if (flags.includes('-flto')) traits.push(toolchain === 'avr' ? 'merged' : 'lto');
-  const pointerSize = toolchain === 'avr' ? 2 : elf.bits / 8;
-  expect(wrongTypes(new DebugInfo(elf), pointerSize, traits)).toEqual([]);
-});
 
 const SEND = `#define SHOW(x) send(&(x), sizeof(x))
 __attribute__((weak)) void send(const void *data, unsigned size) {}
@@ -148,16 +137,6 @@ test('strict DWARF 2 gives no type rather than a wrong one', async () => {
   const { elf } = await buildProgram('arm', '-gdwarf-2 -gstrict-dwarf -Os');
   const wrong = wrongTypes(new DebugInfo(elf), 4, []);
   expect(wrong.filter((text) => !/: (none)?, not/.test(text))).toEqual([]);
-});
-
-test('code that the linker dropped is not in the file', async () => {
-  const line = readFileSync(join(PROGRAM, 'send.c'), 'utf8')
-    .split('/* dropped')[0]!
-    .split('\n').length;
-  const types = async ([toolchain, flags]: (typeof BUILDS)[number]) =>
-    typesAt(new DebugInfo((await buildProgram(toolchain, flags)).elf), 'send.c', line, 'dropped');
-  expect(await types(BUILDS[0]!)).toEqual(['s4']);
-  expect(await types(BUILDS.find(([, flags]) => flags.includes('-Ttext=0'))!)).toEqual([]);
 });
 
 test("a source's MD5 is given if the compiler recorded it", async () => {

@@ -1,0 +1,100 @@
+import { demangle } from './demangle';
+import { At, Tag } from './dwarf/codes';
+import type { Dwarf } from './dwarf/dwarf';
+import type { Entry } from './dwarf/entry';
+import { covers, type Range, rangesOf } from './dwarf/ranges';
+import type { Unit } from './dwarf/unit';
+import { type CodeSymbols, withoutCopySuffix } from './symbols';
+import type { UnitCode } from './unit-code';
+
+/** A function, and the place in it. What the file does not tell is missing. */
+export interface Frame {
+  function?: string;
+  /** On the machine that built it, with forward slashes. */
+  file?: string;
+  line?: number;
+}
+
+/**
+ * Finds the source of an address. It goes by the first entry of each unit and not by
+ * `.debug_aranges`, which clang leaves out, so that a linked program may have it for only some.
+ */
+export class Frames {
+  private unitRanges?: { unit: Unit; ranges: Range[] }[];
+
+  constructor(
+    private readonly dwarf: Dwarf,
+    private readonly codeOf: (unit: Unit) => UnitCode,
+    private readonly symbols: CodeSymbols,
+  ) {}
+
+  at(address: number): Frame[] {
+    if (!this.dwarf.elf.isCode(address)) return [];
+    for (const unit of this.unitsAt(address)) {
+      const code = this.codeOf(unit);
+      const place = code.lineAt(address);
+      const calls = code.scopesAt(address).scopes.filter(({ tag }) => tag !== Tag.block);
+      if (calls.length > 0) return this.framesOf(calls.reverse(), place, address);
+      if (place) return [frame(this.symbols.nameAt(address), place)];
+    }
+    const name = this.symbols.nameAt(address);
+    return name === undefined ? [] : [frame(name)];
+  }
+
+  private framesOf(
+    calls: Entry[],
+    innermost: Omit<Frame, 'function'> | undefined,
+    address: number,
+  ): Frame[] {
+    return calls.map((call, index) => {
+      const inner = calls[index - 1];
+      const place = inner && {
+        file: inner.unit.lines?.file(inner.number(At.callFile))?.path,
+        line: inner.number(At.callLine),
+      };
+      return frame(call.linkageName ?? this.nameWithoutLinkage(call, address), place ?? innermost);
+    });
+  }
+
+  /** gcc gives no linkage name to a static C++ function, but its symbol has the parameters. */
+  private nameWithoutLinkage(call: Entry, address: number): string | undefined {
+    if (call.name !== undefined && isC(call.origin.unit)) return call.name;
+    const symbol = call.tag === Tag.function ? this.symbols.nameAt(address) : undefined;
+    if (symbol?.startsWith('_Z') || call.name === undefined) return symbol;
+    // gcc 7 and older may give a specialised copy its symbol as a name.
+    return call.name.startsWith('_Z') ? call.name : call.qualifiedName;
+  }
+
+  /** Those that may have the address, the likeliest first. */
+  private *unitsAt(address: number): Generator<Unit> {
+    const all = (this.unitRanges ??= this.dwarf.units.map((unit) => {
+      const ranges = rangesOf(unit.root);
+      this.dwarf.spend(ranges.length);
+      return { unit, ranges };
+    }));
+    for (const { unit, ranges } of all) {
+      if (ranges.some((range) => range.start > 0 && covers(range, address))) yield unit;
+    }
+    for (const { unit, ranges } of all) {
+      // Strict DWARF 2 cannot list several ranges.
+      const unlisted =
+        ranges.length === 0 && unit.lines?.rows.sequences.some((s) => covers(s, address));
+      const atZero = ranges.some((range) => range.start === 0 && covers(range, address));
+      if (unlisted || (atZero && this.symbols.functionsAtZero.length > 0)) yield unit;
+    }
+  }
+}
+
+/** C89, C, C99, C11 and C17. */
+function isC({ root }: Unit): boolean {
+  return [0x01, 0x02, 0x0c, 0x1d, 0x2c].includes(root.number(At.language) ?? 0);
+}
+
+function frame(name: string | undefined, { file, line }: Omit<Frame, 'function'> = {}): Frame {
+  return {
+    ...(name && { function: demangle(withoutCopySuffix(name)) }),
+    ...(file && { file }),
+    // Line 0 stands for code that belongs to no single line.
+    ...(file && line && line > 0 && { line }),
+  };
+}
