@@ -8,6 +8,8 @@
  * Define cser_test_putc() to send one byte, or cser_dbg_putc(x) as a macro before this header.
  * With CSER_DBG_HASH_MODE a call sends a 4-byte id, and its text goes to the build's output.
  * With CSER_HEADER each packet carries cser's channel byte.
+ * With gcc and clang the ELF file records each call's types, outside flash, unless CSER_NO_RECORDS
+ * is defined.
  *
  * A message of more than 255 bytes is not sent; a notice with its size goes in its place.
  * A call writes straight to the line, so one call must not interrupt another.
@@ -18,8 +20,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define cser_dbg(...) CSER_LOG_(CSER_FIRST_(__VA_ARGS__, ~), CSER_PARTS_(__VA_ARGS__))
-#define cser_dbg_array(format, pointer, size) CSER_LOG_(format, {(pointer), (size_t)(size)})
+#define cser_dbg(...)                                                                              \
+  CSER_LOG_(CSER_FIRST_(__VA_ARGS__, ~), (CSER_EACH_(CSER_TYPE_, __VA_ARGS__)),                    \
+            CSER_EACH_(CSER_PART_, __VA_ARGS__))
+#define cser_dbg_array(format, pointer, size)                                                      \
+  CSER_LOG_(format, ("n"(CSER_BYTES_), ), {(pointer), (size_t)(size)})
 #define cser_trace() cser_dbg(__FILE__ ":" CSER_QUOTE_(__LINE__))
 
 /* The id of a string literal. */
@@ -97,17 +102,19 @@ static inline size_t cser_dbg_4arg(CSER_LEAD_PARAMETERS_, const void *a, size_t 
 
 #ifdef CSER_DBG_HASH_MODE
 /* The descriptor holds the literal as it is spelled, since compilers mangle a raw line end. */
-#define CSER_LOG_(format, ...)                                                                     \
+#define CSER_LOG_(format, types, ...)                                                              \
   do {                                                                                             \
     CSER_PRAGMA_(message(__FILE__ ":" CSER_QUOTE_(__LINE__) ":cser:" CSER_QUOTE_(format)))         \
+    CSER_RECORD_(__LINE__, __COUNTER__, format, types)                                             \
     enum { cser_last_ = sizeof(format) - 1 };                                                      \
     CSER_CONSTANT_ uint32_t cser_hash_ = (uint32_t)CSER_SUM256_(format, cser_last_);               \
     const uint32_t cser_id_ = cser_hash_;                                                          \
     CSER_EMIT_({&cser_id_, sizeof cser_id_}, __VA_ARGS__);                                         \
   } while (0)
 #else
-#define CSER_LOG_(format, ...)                                                                     \
+#define CSER_LOG_(format, types, ...)                                                              \
   do {                                                                                             \
+    CSER_RECORD_(__LINE__, __COUNTER__, format, types)                                             \
     CSER_EMIT_({format, sizeof(format)}, __VA_ARGS__);                                             \
   } while (0)
 #endif
@@ -150,22 +157,95 @@ static inline size_t cser_dbg_4arg(CSER_LEAD_PARAMETERS_, const void *a, size_t 
    CSER_SUM16_(s, n, 224) * 0x46b8c801u + CSER_SUM16_(s, n, 240) * 0x0ed04401u)
 
 #define CSER_FIRST_(first, ...) first
-#define CSER_PICK_(_1, _2, _3, _4, _5, _6, _7, _8, _9, _10, _11, _12, _13, n, ...) CSER_PARTS_##n##_
-#define CSER_PARTS_(...)                                                                           \
-  CSER_PICK_(__VA_ARGS__, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, ~)(__VA_ARGS__)
+#define CSER_ALL_(...) __VA_ARGS__
 #define CSER_PART_(a) {&(a), sizeof(a)},
-#define CSER_PARTS_1_(f)
-#define CSER_PARTS_2_(f, a) CSER_PART_(a)
-#define CSER_PARTS_3_(f, a, ...) CSER_PART_(a) CSER_PARTS_2_(f, __VA_ARGS__)
-#define CSER_PARTS_4_(f, a, ...) CSER_PART_(a) CSER_PARTS_3_(f, __VA_ARGS__)
-#define CSER_PARTS_5_(f, a, ...) CSER_PART_(a) CSER_PARTS_4_(f, __VA_ARGS__)
-#define CSER_PARTS_6_(f, a, ...) CSER_PART_(a) CSER_PARTS_5_(f, __VA_ARGS__)
-#define CSER_PARTS_7_(f, a, ...) CSER_PART_(a) CSER_PARTS_6_(f, __VA_ARGS__)
-#define CSER_PARTS_8_(f, a, ...) CSER_PART_(a) CSER_PARTS_7_(f, __VA_ARGS__)
-#define CSER_PARTS_9_(f, a, ...) CSER_PART_(a) CSER_PARTS_8_(f, __VA_ARGS__)
-#define CSER_PARTS_10_(f, a, ...) CSER_PART_(a) CSER_PARTS_9_(f, __VA_ARGS__)
-#define CSER_PARTS_11_(f, a, ...) CSER_PART_(a) CSER_PARTS_10_(f, __VA_ARGS__)
-#define CSER_PARTS_12_(f, a, ...) CSER_PART_(a) CSER_PARTS_11_(f, __VA_ARGS__)
-#define CSER_PARTS_13_(f, a, ...) CSER_PART_(a) CSER_PARTS_12_(f, __VA_ARGS__)
+
+/* Applies m to each argument after the format. */
+#define CSER_PICK_(_1, _2, _3, _4, _5, _6, _7, _8, _9, _10, _11, _12, _13, n, ...) CSER_EACH_##n##_
+#define CSER_EACH_(m, ...)                                                                         \
+  CSER_PICK_(__VA_ARGS__, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, ~)(m, __VA_ARGS__)
+#define CSER_EACH_1_(m, f)
+#define CSER_EACH_2_(m, f, a) m(a)
+#define CSER_EACH_3_(m, f, a, ...) m(a) CSER_EACH_2_(m, f, __VA_ARGS__)
+#define CSER_EACH_4_(m, f, a, ...) m(a) CSER_EACH_3_(m, f, __VA_ARGS__)
+#define CSER_EACH_5_(m, f, a, ...) m(a) CSER_EACH_4_(m, f, __VA_ARGS__)
+#define CSER_EACH_6_(m, f, a, ...) m(a) CSER_EACH_5_(m, f, __VA_ARGS__)
+#define CSER_EACH_7_(m, f, a, ...) m(a) CSER_EACH_6_(m, f, __VA_ARGS__)
+#define CSER_EACH_8_(m, f, a, ...) m(a) CSER_EACH_7_(m, f, __VA_ARGS__)
+#define CSER_EACH_9_(m, f, a, ...) m(a) CSER_EACH_8_(m, f, __VA_ARGS__)
+#define CSER_EACH_10_(m, f, a, ...) m(a) CSER_EACH_9_(m, f, __VA_ARGS__)
+#define CSER_EACH_11_(m, f, a, ...) m(a) CSER_EACH_10_(m, f, __VA_ARGS__)
+#define CSER_EACH_12_(m, f, a, ...) m(a) CSER_EACH_11_(m, f, __VA_ARGS__)
+#define CSER_EACH_13_(m, f, a, ...) m(a) CSER_EACH_12_(m, f, __VA_ARGS__)
+
+/* A recorded type is its size times 8, plus one of these. A variable length counts as 0. */
+#define CSER_BYTES_ 1
+#define CSER_SIGNED_ 2
+#define CSER_UNSIGNED_ 3
+#define CSER_FLOAT_ 4
+#define CSER_POINTER_ 5
+
+#if defined(__GNUC__) && (defined(__ELF__) || defined(__AVR__)) && !defined(__CC_ARM) &&           \
+    !defined(CSER_NO_RECORDS) && (!defined(__cplusplus) || __cplusplus >= 201103L)
+
+/*
+ * .ident writes to the section .comment, which no linker script needs to be told of. The format
+ * and the types go in two texts, since an asm with operands would act on the format's % signs.
+ */
+#define CSER_RECORD_(line, counter, format, types)                                                 \
+  __asm__(".ident " CSER_QUOTE_(CSER_QUOTE_(cser line counter __FILE__ format)));                  \
+  __asm__(".ident \"cser-types " CSER_QUOTE_(line counter)                                         \
+          " %0 %1 %2 %3 %4 %5 %6 %7 %8 %9 %10 %11 %12 %13\""                                       \
+          :                                                                                        \
+          : "n"(sizeof(__FILE__)), "n"(sizeof(format)), CSER_ALL_ types "n"(0), "n"(0), "n"(0),    \
+            "n"(0), "n"(0), "n"(0), "n"(0), "n"(0), "n"(0), "n"(0), "n"(0), "n"(0));
+
+#ifdef __cplusplus
+
+/* Passing the address itself would draw a warning for a member of a packed struct. */
+#define CSER_TYPE_(a) "n"(sizeof(cser_type_of_(static_cast<__typeof__(a) *>(nullptr)))),
+
+extern "C++" {
+template <class T, bool = __is_enum(T)> struct cser_kind_ {
+  char size[CSER_BYTES_];
+};
+template <class T> struct cser_kind_<T, true> : cser_kind_<__underlying_type(T)> {};
+template <class T> struct cser_kind_<T *, false> {
+  char size[CSER_POINTER_];
+};
+#define CSER_NUMBER_(T)                                                                            \
+  template <> struct cser_kind_<T> {                                                               \
+    char size[(T)1 / 2 > 0 ? CSER_FLOAT_ : (T)-1 < (T)1 ? CSER_SIGNED_ : CSER_UNSIGNED_];          \
+  };
+#define CSER_INTEGERS_(T) CSER_NUMBER_(signed T) CSER_NUMBER_(unsigned T)
+CSER_EACH_(CSER_INTEGERS_, ~, char, short, int, long, long long)
+CSER_EACH_(CSER_NUMBER_, ~, bool, char, wchar_t, char16_t, char32_t, float, double, long double)
+
+template <class T>
+char (&cser_type_of_(const volatile T *))[sizeof(T) % 1024 * 8 + sizeof(cser_kind_<T>)];
+char (&cser_type_of_(...))[CSER_BYTES_];
+}
+
+#else
+
+#define CSER_TYPE_(a)                                                                              \
+  "n"((__builtin_constant_p(sizeof(a)) ? sizeof(a) % 1024 : 0) * 8 + CSER_KIND_(a)),
+
+/* The comma turns an array into a pointer. The classes are 1 to 4 for integers, 5 and 8. */
+#define CSER_CLASS_(a) __builtin_classify_type(((void)0, a))
+#define CSER_KIND_(a)                                                                              \
+  (CSER_CLASS_(a) == 8 ? CSER_FLOAT_                                                               \
+   : CSER_CLASS_(a) < 5                                                                            \
+       ? CSER_UNSIGNED_ -                                                                          \
+             ((__typeof__(__builtin_choose_expr(CSER_CLASS_(a) < 5, ((void)0, a), 0)))-1 < 1)      \
+   : CSER_CLASS_(a) == 5 && __builtin_types_compatible_p(__typeof__(a), __typeof__((void)0, a))    \
+       ? CSER_POINTER_                                                                             \
+       : CSER_BYTES_)
+
+#endif
+
+#else
+#define CSER_RECORD_(line, counter, format, types)
+#endif
 
 #endif

@@ -5,14 +5,14 @@ import { Catalog } from '../log/catalog';
 import { CatalogStore } from '../log/catalog-store';
 import { formatId, type Descriptor } from '../log/descriptor';
 import { describeCollision } from '../log/event-text';
-import { readMessagesFile, readSourceFile, readSourceFolder } from '../log/harvest/files';
-import { Harvester } from '../log/harvest/harvester';
+import { CatalogReader } from '../log/harvest/files';
 import { withoutControls } from '../log/safe-text';
 import { C_FILE } from '../source/extensions';
-import { fileName } from '../source/paths';
 import { jsonLine } from './event-lines';
 import { addOptions, type Flags } from './options';
-import { warn } from './program';
+import { print, warn } from './program';
+
+const LINES_AT_ONCE = 1000;
 
 export function addCatalogCommand(program: Command): void {
   addOptions(program.command('catalog'), ['source', 'json'])
@@ -23,41 +23,43 @@ export function addCatalogCommand(program: Command): void {
 }
 
 async function listCatalog(given: string[], flags: Flags & { save?: string }): Promise<void> {
-  const paths = [...given, ...(flags.messages ?? [])];
-  const harvester = new Harvester();
-  // Beside named paths, the source only mends what a compiler mangled.
-  const fromSource = await readSourceFolder(flags.source, harvester, warn);
-  const catalog = new Catalog(paths.length ? [] : fromSource);
-  if (paths.length === 0 && catalog.isEmpty) warn(`${resolve(flags.source)} holds no log calls`);
-  for (const path of paths) {
-    const found = await readPath(path, harvester);
-    if (found.length === 0) warn(`${path} holds no log descriptors`);
-    catalog.add(found);
-  }
-  const listed = distinctCalls(catalog).filter((it) => ['auto', it.scheme].includes(flags.format));
-  process.stdout.write(listed.map(flags.json ? descriptorJson : textLine).join(''));
-  for (const collision of harvester.collisions(catalog)) warn(describeCollision(collision));
+  const catalog = await readPaths([...given, ...(flags.messages ?? [])], flags.source);
+  const listed = catalog.calls().filter((it) => ['auto', it.scheme].includes(flags.format));
+  listed.sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
+  for (const collision of catalog.collisions()) warn(describeCollision(collision));
+  // Saving comes first, since a reader such as `head` may end the listing.
   if (flags.save) await new CatalogStore(flags.save, warn).sync(catalog);
+  for (let from = 0; from < listed.length; from += LINES_AT_ONCE) {
+    await print(
+      listed
+        .slice(from, from + LINES_AT_ONCE)
+        .map(flags.json ? descriptorJson : textLine)
+        .join(''),
+    );
+  }
 }
 
-async function readPath(path: string, harvester: Harvester): Promise<Descriptor[]> {
-  const status = await stat(path).catch(() => undefined);
-  if (status?.isDirectory()) return readSourceFolder(path, harvester, warn);
-  const source = C_FILE.test(path) ? await readSourceFile(path, path, harvester) : undefined;
-  if (source) return source;
-  const { descriptors, pragmas } = await readMessagesFile(path, warn);
-  return [...descriptors, ...harvester.fromPragmas(pragmas)];
-}
-
-/** A call that both the source and a build told of is listed once. */
-function distinctCalls(catalog: Catalog): Descriptor[] {
-  const isBestOrigin = ({ scheme, id, file, text, origin }: Descriptor): boolean =>
-    catalog.find(scheme, id).find((it) => it.text === text && fileName(it.file) === fileName(file))
-      ?.origin === origin;
-  return catalog
-    .all()
-    .filter(isBestOrigin)
-    .sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
+async function readPaths(paths: string[], source: string): Promise<Catalog> {
+  const catalog = new Catalog();
+  const reader = new CatalogReader(catalog, warn);
+  // Beside named paths, the source only adds to what a compiler told.
+  const fromSource = await reader.readFolder(source);
+  if (paths.length === 0) catalog.setSource(fromSource);
+  if (paths.length === 0 && catalog.isEmpty) warn(`${resolve(source)} holds no log calls`);
+  const counts = new Map<string, number>();
+  for (const path of paths) {
+    const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+    const inFile = C_FILE.test(path) ? await reader.readSource(path, path) : undefined;
+    const found = isFolder ? [...(await reader.readFolder(path)).values()].flat() : inFile;
+    if (!found) continue;
+    catalog.add(found);
+    counts.set(path, found.length);
+  }
+  const built = await reader.addFiles(paths.filter((path) => !counts.has(path)));
+  for (const [path, count] of [...counts, ...built]) {
+    if (count === 0) warn(`${path} holds no log descriptors`);
+  }
+  return catalog;
 }
 
 function textLine({ id, file, line, level, text }: Descriptor): string {

@@ -4,6 +4,7 @@ import { Command, Option } from 'commander';
 import { Device } from '../device/device';
 import type { DeviceEvent } from '../device/events';
 import { cser } from '../log/cser';
+import { guessNote } from '../log/entry-text';
 import { describeLoss, describeUnknown } from '../log/event-text';
 import { loadCatalog } from '../log/harvest/files';
 import { withOnlyColour } from '../log/safe-text';
@@ -24,7 +25,11 @@ interface Flags {
 }
 
 function line(event: DeviceEvent): string {
-  if (event.kind === 'message') return `INFO:root:Log Msg:${event.text.replace(/\r?\n/g, '')}\n`;
+  if (event.kind === 'message') {
+    // On a line of its own, so that scripts find the message's line as cser's tool writes it.
+    const doubt = event.guess ? `WARNING:root:That is a ${guessNote(event)}\n` : '';
+    return `INFO:root:Log Msg:${event.text.replace(/\r?\n/g, '')}\n${doubt}`;
+  }
   if (event.kind === 'loss') return `WARNING:root:${describeLoss(event)}\n`;
   if (event.kind !== 'unknown') return '';
   return event.reason === 'unknown id'

@@ -18,6 +18,7 @@ export type NamedProfile = Profile & { name?: string };
 /** As package.json declares them, with its defaults. */
 interface Settings {
   buildFiles: string[];
+  assumeNewestBuild: boolean;
   target: Target | 'auto';
   byteOrder: 'little' | 'big';
   textEncoding: string;

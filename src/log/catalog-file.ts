@@ -1,25 +1,39 @@
 import { decodeTextFile } from '../source/text-file';
+import { buildId, type Build } from './build';
+import type { Stored } from './catalog';
 import { TARGETS, type Descriptor } from './descriptor';
 import { LEVELS } from './events';
 
 const FORMAT = 'serial-lens-catalog';
-const VERSION = 1;
+const VERSION = 2;
 
 /** Written by a later release. It is sound, and must be left as it is. */
 export class NewerCatalogError extends Error {}
 
-/** JSON with a descriptor a line, oldest first. */
-export function serializeCatalog(descriptors: readonly Descriptor[]): string {
-  const lines = descriptors.map((descriptor) => JSON.stringify(descriptor)).join(',\n');
-  return `{"format": "${FORMAT}", "version": ${VERSION}, "descriptors": [\n${lines}\n]}\n`;
+/** JSON with a descriptor a line. */
+export function serializeCatalog({ builds, source }: Stored): string {
+  const list = (lines: string[]): string => (lines.length ? `[\n${lines.join(',\n')}\n]` : '[]');
+  const listed = (descriptors: readonly Descriptor[]): string =>
+    list(descriptors.map((it) => JSON.stringify(it.earlier ? { ...it, earlier: undefined } : it)));
+  const each = builds.map(({ id, name, at, descriptors }) => {
+    return `${JSON.stringify({ id, name, at }).slice(0, -1)},"descriptors":${listed(descriptors)}}`;
+  });
+  const head = `"format": "${FORMAT}", "version": ${VERSION}`;
+  return `{${head}, "builds": ${list(each)}, "source": ${listed(source)}}\n`;
 }
 
+/** By its start, where a tool that sorts keys may have put the lists. */
 export function looksLikeCatalog(content: Uint8Array): boolean {
   const { text } = decodeTextFile(content.subarray(0, 512));
-  return /^\s*\{/.test(text) && (text.includes(FORMAT) || text.includes('"descriptors"'));
+  return /^\s*\{/.test(text) && (text.includes(FORMAT) || /"(?:descriptors|builds)"/.test(text));
 }
 
-export function parseCatalog(content: Uint8Array): Descriptor[] {
+/** Whether a file that cannot be read was a catalogue before it was damaged. */
+export function wasCatalog(content: Uint8Array): boolean {
+  return looksLikeCatalog(content) && decodeTextFile(content).text.includes(`"${FORMAT}"`);
+}
+
+export function parseCatalog(content: Uint8Array): Stored {
   const { text, encoding } = decodeTextFile(content);
   if (encoding !== 'utf8') throw new Error('the catalogue is damaged: it is not UTF-8 or UTF-16');
   let parsed: unknown;
@@ -28,15 +42,39 @@ export function parseCatalog(content: Uint8Array): Descriptor[] {
   } catch (error) {
     throw new Error(`the catalogue is damaged: ${(error as Error).message}`);
   }
-  const { format, version, descriptors } = fieldsOf(parsed);
+  const { format, version, descriptors, builds, source } = fieldsOf(parsed);
   if (format !== FORMAT) throw new Error('it is not a Serial Lens catalogue');
   if (typeof version === 'number' && version > VERSION) {
     throw new NewerCatalogError(
       `the catalogue has format version ${version}, and this release reads up to ${VERSION}: update Serial Lens`,
     );
   }
-  if (version !== VERSION || !Array.isArray(descriptors)) {
-    throw new Error('the catalogue is damaged: it lacks its version or its descriptors');
+  if (version === 1) return fromVersion1(checked(descriptors));
+  if (version !== VERSION || !Array.isArray(builds)) {
+    throw new Error('the catalogue is damaged: it lacks its version or its builds');
+  }
+  return { builds: builds.map(checkedBuild), source: checked(source) };
+}
+
+/** It merged all builds into one list, oldest first. They count as one, older than any other. */
+function fromVersion1(all: Descriptor[]): Stored {
+  const descriptors = all.filter(({ origin }) => origin !== 'source');
+  const builds = descriptors.length ? [{ id: buildId(descriptors), at: 0, descriptors }] : [];
+  return { builds, source: all.filter(({ origin }) => origin === 'source') };
+}
+
+function checkedBuild(build: unknown, index: number): Build {
+  const { id, name, at, descriptors } = fieldsOf(build);
+  const isNamed = name === undefined || typeof name === 'string';
+  if (typeof id !== 'string' || typeof at !== 'number' || !isNamed) {
+    throw new Error(`the catalogue is damaged: build ${index + 1} lacks its id or its time`);
+  }
+  return { id, name, at, descriptors: checked(descriptors) };
+}
+
+function checked(descriptors: unknown): Descriptor[] {
+  if (!Array.isArray(descriptors)) {
+    throw new Error('the catalogue is damaged: it lacks its descriptors');
   }
   const bad = descriptors.findIndex((entry) => !isDescriptor(entry));
   if (bad >= 0) throw new Error(`the catalogue is damaged: entry ${bad + 1} is no descriptor`);

@@ -1,8 +1,7 @@
 import { readFile, rename } from 'node:fs/promises';
 import { fileError } from '../file-error';
-import type { Catalog } from './catalog';
-import { NewerCatalogError, parseCatalog, serializeCatalog } from './catalog-file';
-import type { Descriptor } from './descriptor';
+import type { Catalog, Stored } from './catalog';
+import { NewerCatalogError, parseCatalog, serializeCatalog, wasCatalog } from './catalog-file';
 import { unless, updateFile } from './shared-file';
 
 /** A catalogue's file, which several windows may share. Saving only ever adds to it. */
@@ -10,6 +9,8 @@ export class CatalogStore {
   constructor(
     readonly path: string,
     private readonly warn: (text: string) => void,
+    /** No user chose the path, so whatever lies there was a catalogue. */
+    private readonly isPrivate = false,
   ) {}
 
   /** Adds what the file has to `catalog`, and what `catalog` has to the file. */
@@ -17,8 +18,8 @@ export class CatalogStore {
     try {
       await updateFile(this.path, async () => {
         const stored = await this.read();
-        catalog.addMissing(stored ?? []);
-        const text = serializeCatalog(catalog.all());
+        if (stored) catalog.merge(stored);
+        const text = serializeCatalog(catalog);
         return stored && text === serializeCatalog(stored) ? undefined : text;
       });
     } catch (error) {
@@ -26,13 +27,18 @@ export class CatalogStore {
     }
   }
 
-  private async read(): Promise<Descriptor[] | undefined> {
+  private async read(): Promise<Stored | undefined> {
     const content = await readFile(this.path).catch(unless('ENOENT'));
     if (!content?.length) return undefined;
     try {
       return parseCatalog(content);
     } catch (error) {
       if (error instanceof NewerCatalogError) throw error;
+      if (!this.isPrivate && !wasCatalog(content)) {
+        throw new Error(
+          'it is not a Serial Lens catalogue, and was left as it is. Choose another name',
+        );
+      }
       const aside = `${this.path}.damaged-${Date.now()}`;
       await rename(this.path, aside);
       this.warn(`${this.path} was set aside as ${aside}: ${(error as Error).message}`);

@@ -1,49 +1,125 @@
-import type { Descriptor } from './descriptor';
+import { isSameFile } from '../source/paths';
+import { buildId, tidyBuilds, type Build } from './build';
+import { sharesLine, type Descriptor } from './descriptor';
 
-const ORIGIN_RANK = { build: 0, elf: 1, source: 2 };
-const NONE: readonly Descriptor[] = [];
+/** Of one build's calls with one id. */
+export const MAX_PLACES = 100;
 
-/** Every descriptor seen so far. A text is never forgotten: the board may run older firmware. */
-export class Catalog {
+/** What a catalogue's file holds. */
+export interface Stored {
+  builds: readonly Build[];
+  source: readonly Descriptor[];
+}
+
+/** The builds seen so far, and the source. No text is forgotten: the board may run older firmware. */
+export class Catalog implements Stored {
   /** Changes with the content, so that readers know when to drop what they derived. */
   revision = 0;
-  /** Descriptors that differ only in line or types, oldest group first. */
-  private readonly groups = new Map<string, Descriptor[]>();
-  private index?: Map<string, Map<number, Descriptor[]>>;
+  /** Newest first. */
+  builds: readonly Build[] = [];
+  private newestOnly = false;
+  private readonly sourceFiles = new Map<string, readonly Descriptor[]>();
+  private sourceList?: readonly Descriptor[];
   private readonly listeners = new Set<() => void>();
 
-  constructor(descriptors: Iterable<Descriptor> = []) {
+  constructor(descriptors: readonly Descriptor[] = []) {
     this.add(descriptors);
   }
 
-  /** The new lines of a text in a file replace its old ones. */
-  add(descriptors: Iterable<Descriptor>): void {
-    this.update(descriptors, (known, group) => JSON.stringify(known) !== JSON.stringify(group));
-  }
-
-  /** For descriptors that may be older than those held: adds only what is missing. */
-  addMissing(descriptors: Iterable<Descriptor>): void {
-    this.update(descriptors, (known) => !known);
-  }
-
-  /** The compiler's word comes before the source's, and the newest first. */
-  find(scheme: string, id: number): readonly Descriptor[] {
-    return (this.index ??= this.buildIndex()).get(scheme)?.get(id) ?? NONE;
+  get source(): readonly Descriptor[] {
+    return (this.sourceList ??= [...this.sourceFiles.values()].flat());
   }
 
   get isEmpty(): boolean {
-    return this.groups.size === 0;
+    return this.builds.length === 0 && this.source.length === 0;
+  }
+
+  /** Those that a compiler gave make one build, by default one that was made just now. */
+  add(given: readonly Descriptor[], made?: Partial<Build>): void {
+    this.setSource(byFile(given.filter(({ origin }) => origin === 'source')));
+    const descriptors = given.filter(({ origin }) => origin !== 'source');
+    if (descriptors.length === 0) return;
+    const id = made?.id ?? buildId(made?.name, descriptors);
+    if (id === this.builds[0]?.id) return;
+    const now = Math.max(Date.now(), (this.builds[0]?.at ?? 0) + 1);
+    this.addBuilds([{ id, name: made?.name, at: made?.at ?? now, descriptors }]);
+  }
+
+  /** All the calls that these files have now. */
+  setSource(files: ReadonlyMap<string, readonly Descriptor[]>): void {
+    this.updateSource(files, withEarlier);
+  }
+
+  /** Adds what another catalogue has. Its source may be out of date, so that only fills gaps. */
+  merge({ builds, source }: Stored): void {
+    this.updateSource(byFile(source), (given, known) => withEarlier(known, given));
+    this.addBuilds(builds);
+  }
+
+  /** Whether to take it that the device runs each call as it was built last. */
+  assumeNewest(assume: boolean): void {
+    if (assume === this.newestOnly) return;
+    this.newestOnly = assume;
+    this.changed();
+  }
+
+  /** The calls with this id: the builds' from the newest on, then the source's. */
+  find(scheme: string, id: number): Descriptor[] {
+    const found: { build?: Build; descriptor: Descriptor }[] = [];
+    for (const build of [...this.builds, undefined]) {
+      const newer = [...found];
+      for (const it of withId(build?.descriptors ?? this.source, id)) {
+        if (it.scheme !== scheme) continue;
+        const replaced = build && newer.some((other) => replaces(other, build, it));
+        found.push({ build, descriptor: replaced ? { ...it, earlier: true } : it });
+      }
+    }
+    const all = found.map(({ descriptor }) => descriptor);
+    const seen = all.filter((it) => it.id === id);
+    return all.flatMap((it) => {
+      if (it.earlier && (this.newestOnly || it.origin === 'source') && hasCurrent(all, it))
+        return [];
+      if (it.id === id) return it;
+      // An alternative never contradicts a text that was really seen.
+      const other = it.alternatives?.find((alternative) => alternative.id === id);
+      return seen.every(({ text }) => text === other?.text) ? { ...it, ...other } : [];
+    });
   }
 
   all(): Descriptor[] {
-    return [...this.groups.values()].flat();
+    return [...this.builds.flatMap(({ descriptors }) => descriptors), ...this.source];
   }
 
-  /** Sets of descriptors that have one id and different texts. */
-  collisions(): (readonly Descriptor[])[] {
-    return [...(this.index ??= this.buildIndex()).values()]
-      .flatMap((ids) => [...ids.values()])
-      .filter((same) => same.some(({ text }) => text !== same[0]?.text));
+  /** Each call once, as the newest build that has it told of it, or else the source. */
+  calls(): Descriptor[] {
+    const lists = [...this.builds.map(({ descriptors }) => descriptors), this.source];
+    return lists.flatMap((list, age) =>
+      list.filter((call) => {
+        const isLike = (it: Descriptor): boolean =>
+          it.text === call.text && isSameFile(it.file, call.file);
+        if (lists.some((it, at) => at < age && withId(it, call.id).some(isLike))) return false;
+        // A template's call is there once for each set of types.
+        const first = withId(list, call.id).find((it) => isLike(it) && it.line === call.line);
+        return (first ?? call) === call;
+      }),
+    );
+  }
+
+  /** Sets of descriptors with one id and different texts, less those that have left the source. */
+  collisions(): Descriptor[][] {
+    const first = new Map<number, Descriptor>();
+    const suspects = new Map<number, string>();
+    for (const it of this.all()) {
+      const known = first.get(it.id | 0);
+      if (!known) first.set(it.id | 0, it);
+      else if (known.text !== it.text) suspects.set(it.id, it.scheme);
+    }
+    return [...suspects].flatMap(([id, scheme]) => {
+      const same = this.find(scheme, id);
+      const gone = same.filter(({ origin, earlier }) => origin === 'source' && earlier);
+      const current = same.filter(({ text }) => !gone.some((it) => it.text === text));
+      return current.some(({ text }) => text !== current[0]?.text) ? [current] : [];
+    });
   }
 
   /** Returns the function that ends the subscription. */
@@ -52,59 +128,84 @@ export class Catalog {
     return () => this.listeners.delete(listener);
   }
 
-  private update(
-    descriptors: Iterable<Descriptor>,
-    replaces: (known: Descriptor[] | undefined, group: Descriptor[]) => boolean,
-  ): void {
-    let changed = false;
-    for (const [key, group] of groupByText(descriptors)) {
-      if (!replaces(this.groups.get(key), group)) continue;
-      this.groups.delete(key);
-      this.groups.set(key, group);
-      changed = true;
-    }
-    if (!changed) return;
-    this.revision++;
-    this.index = undefined;
-    for (const listener of [...this.listeners]) listener();
+  private addBuilds(added: readonly Build[]): void {
+    const builds = tidyBuilds([...this.builds.toReversed(), ...added.toReversed()]);
+    const known = this.builds;
+    if (builds.length === known.length && builds.every((it, index) => it === known[index])) return;
+    this.builds = builds;
+    this.changed();
   }
 
-  private buildIndex(): Map<string, Map<number, Descriptor[]>> {
-    const index = new Map<string, Map<number, Descriptor[]>>();
-    const ranked = [...this.groups.values()]
-      .reverse()
-      .flat()
-      .sort((a, b) => ORIGIN_RANK[a.origin] - ORIGIN_RANK[b.origin]);
-    const sameId = (scheme: string, id: number): Descriptor[] => {
-      const ids = index.get(scheme) ?? new Map<number, Descriptor[]>();
-      const same = ids.get(id) ?? [];
-      index.set(scheme, ids.set(id, same));
-      return same;
-    };
-    for (const descriptor of ranked) sameId(descriptor.scheme, descriptor.id).push(descriptor);
-    for (const descriptor of ranked) {
-      for (const alternative of descriptor.alternatives ?? []) {
-        const same = sameId(descriptor.scheme, alternative.id);
-        // A guess never contradicts a text that was really seen.
-        if (same.every(({ text }) => text === alternative.text)) {
-          same.push({ ...descriptor, ...alternative });
-        }
-      }
+  private updateSource(
+    files: ReadonlyMap<string, readonly Descriptor[]>,
+    combine: (given: readonly Descriptor[], known: readonly Descriptor[]) => Descriptor[],
+  ): void {
+    let changed = false;
+    for (const [file, given] of files) {
+      const known = this.sourceFiles.get(file) ?? [];
+      const calls = combine(given, known);
+      if (JSON.stringify(calls) === JSON.stringify(known)) continue;
+      this.sourceFiles.set(file, calls);
+      this.sourceList = undefined;
+      changed = true;
     }
-    return index;
+    if (changed) this.changed();
+  }
+
+  private changed(): void {
+    this.revision++;
+    for (const listener of [...this.listeners]) listener();
   }
 }
 
-function groupByText(descriptors: Iterable<Descriptor>): Map<string, Descriptor[]> {
-  const groups = new Map<string, Descriptor[]>();
+function byFile(descriptors: readonly Descriptor[]): Map<string, Descriptor[]> {
+  const files = new Map<string, Descriptor[]>();
+  for (const it of descriptors) if (!files.get(it.file)?.push(it)) files.set(it.file, [it]);
+  return files;
+}
+
+function withEarlier(now: readonly Descriptor[], before: readonly Descriptor[]): Descriptor[] {
+  const keyOf = ({ scheme, id, text }: Descriptor): string => `${scheme} ${id} ${text}`;
+  const kept = new Set(now.map(keyOf));
+  const gone = before.filter((it) => !kept.has(keyOf(it)));
+  return [...now, ...gone.map((it): Descriptor => ({ ...it, earlier: true }))];
+}
+
+function hasCurrent(all: readonly Descriptor[], { text, origin }: Descriptor): boolean {
+  const isSource = origin === 'source';
+  return all.some((it) => !it.earlier && it.text === text && (it.origin === 'source') === isSource);
+}
+
+/** Whether a newer build has this call anew. One compilation may leave both a log and an ELF file. */
+function replaces(
+  { build, descriptor }: { build?: Build; descriptor: Descriptor },
+  olderBuild: Build,
+  older: Descriptor,
+): boolean {
+  // Two ELF files are two programs, unless one was written over the other.
+  if (descriptor.origin === 'elf' && older.origin === 'elf') return build?.name === olderBuild.name;
+  if (!isSameFile(descriptor.file, older.file)) return false;
+  if (descriptor.origin === older.origin) return true;
+  const twins = withId(build?.descriptors ?? [], older.id);
+  return !twins.some((it) => sharesLine(it, older));
+}
+
+const indexes = new WeakMap<object, Map<number, Descriptor[]>>();
+
+function withId(descriptors: readonly Descriptor[], id: number): readonly Descriptor[] {
+  return (indexes.get(descriptors) ?? buildIndex(descriptors)).get(id | 0) ?? [];
+}
+
+/** By id as a signed number, since such a key needs no allocation. */
+function buildIndex(descriptors: readonly Descriptor[]): Map<number, Descriptor[]> {
+  const index = new Map<number, Descriptor[]>();
+  indexes.set(descriptors, index);
   for (const descriptor of descriptors) {
-    const { scheme, id, origin, file, text, line, types } = descriptor;
-    const key = `${scheme}\0${id}\0${origin}\0${file}\0${text}`;
-    const group = groups.get(key);
-    if (!group) groups.set(key, [descriptor]);
-    else if (!group.some((other) => other.line === line && other.types === types)) {
-      group.push(descriptor);
+    for (const { id } of [descriptor, ...(descriptor.alternatives ?? [])]) {
+      const same = index.get(id | 0);
+      if (!same) index.set(id | 0, [descriptor]);
+      else if (same.length < MAX_PLACES && same.at(-1) !== descriptor) same.push(descriptor);
     }
   }
-  return groups;
+  return index;
 }

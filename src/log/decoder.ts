@@ -73,6 +73,6 @@ export class LogDecoder {
     this.splitter.release('nothing');
     this.text.releaseAll();
     this.lead.kind = 'gap';
-    for (const reader of this.readers) reader.interrupted();
+    for (const reader of this.readers) reader.interrupted?.();
   }
 }

@@ -1,3 +1,5 @@
+import type { DebugInfo } from '../elf/debug-info';
+import type { ElfFile } from '../elf/elf-file';
 import type { LogCall } from '../source/log-calls';
 import type { Descriptor, Target } from './descriptor';
 
@@ -9,6 +11,8 @@ export interface Describer {
   /** Gives nothing for a pragma that is not its own; then the next format is asked. */
   describePragma(pragma: Pragma): Descriptor[];
   describeElf?(elf: Buffer, tooLong?: () => void): Descriptor[];
+  /** What an ELF file's debug information adds to the descriptors of a call in the source. */
+  describeCompiled?(call: LogCall, known: Descriptor, elf: ElfFile, debug: DebugInfo): Descriptor[];
   /** For a hover: the bytes that one such message takes on the wire, in words. */
   wireSize(descriptor: Descriptor): string;
 }
@@ -22,4 +26,6 @@ export interface Pragma {
   targets?: Target[];
   /** The calls that the source has at that place. */
   calls?: LogCall[];
+  /** That source was changed after the build, so its types may not be the build's. */
+  sourceIsNewer?: boolean;
 }

@@ -4,7 +4,25 @@ export type Level = (typeof LEVELS)[number];
 /** An integer is a bigint only where a number would not hold it exactly. */
 export type Argument = number | bigint | string | Uint8Array;
 
-export interface LogMessage {
+export interface Place {
+  /** As the compiler spelled it. */
+  file: string;
+  line: number;
+  /** The call stood here in an earlier build, and has moved since. */
+  earlier?: true;
+}
+
+/** One thing that the device said. */
+export interface Entry extends Partial<Pick<Place, 'file' | 'line'>> {
+  text: string;
+  /** Where several calls fit: all of them. */
+  places?: readonly Place[];
+  level?: Level;
+  /** The device's clock, in milliseconds. */
+  time?: number;
+}
+
+export interface LogMessage extends Entry {
   kind: 'message';
   /** Less one final line end. */
   text: string;
@@ -15,12 +33,10 @@ export interface LogMessage {
   /** Bytes on the wire. */
   size: number;
   id?: number;
-  /** As the compiler spelled it. */
-  file?: string;
-  line?: number;
-  level?: Level;
-  /** The device's clock, in milliseconds. */
-  time?: number;
+  /** Another reading of the bytes would give other text. */
+  guess?: true;
+  /** Where calls or builds with this format differ in their types: each one's text, this one first. */
+  readings?: readonly Entry[];
 }
 
 export interface PlainText {

@@ -14,7 +14,7 @@ export interface LogFormat extends Describer {
 }
 
 export interface DecodeOptions {
-  /** Default: what the build's output and the messages so far suggest. */
+  /** Default: that of the ELF file, or of the compiler in the build's output. */
   target?: Target;
   /** Only for frames that do not show it. Default little. */
   byteOrder?: 'little' | 'big';
@@ -39,5 +39,5 @@ export interface FrameReader {
   /** Sees the bytes that are no frame. */
   skipped?(bytes: Buffer, start: number, end: number): void;
   /** The stream has a break here, such as a reset or a reconnection. */
-  interrupted(): void;
+  interrupted?(): void;
 }

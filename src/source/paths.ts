@@ -10,3 +10,10 @@ export function tailLength(a: string, b: string): number {
   const differs = left.findIndex((name, index) => name !== right[index]);
   return differs < 0 ? left.length : differs;
 }
+
+/** Whether one path is the end of the other, as `src/a.c` is of `../fw/src/a.c`. */
+export function isSameFile(a: string, b: string): boolean {
+  const depth = (path: string): number =>
+    path.replace(/^(?:.*[\\/])?\.\.?[\\/]/, '').split(/[\\/]/).length;
+  return a === b || tailLength(a, b) >= Math.min(depth(a), depth(b));
+}

@@ -73,7 +73,7 @@ export async function readSource(
   try {
     const status = await stat(path);
     if (!status.isFile() || status.size > maxBytes) return undefined;
-    return decodeTextFile(await readFile(path));
+    return { ...decodeTextFile(await readFile(path)), changedAt: status.mtimeMs };
   } catch {
     return undefined;
   }

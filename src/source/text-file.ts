@@ -4,6 +4,8 @@ export interface TextFile {
   text: string;
   /** How a compiler would turn its characters into bytes. */
   encoding: 'utf8' | 'latin1';
+  /** Of a file on disk, in milliseconds since 1970. */
+  changedAt?: number;
 }
 
 /** Reads UTF-8 and UTF-16 with or without a byte-order mark, and anything else byte for byte. */

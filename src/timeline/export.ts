@@ -1,3 +1,4 @@
+import { doubtsJson } from '../log/entry-text';
 import { withoutControls } from '../log/safe-text';
 import { toJson } from '../rpc/value-json';
 import { plainText } from './row-text';
@@ -11,14 +12,15 @@ export function rowJson(row: Row): string {
   if (kind === 'in' || kind === 'out') {
     return JSON.stringify({ kind, at, bytes: Buffer.from(row.text, 'latin1').toString('hex') });
   }
-  const { id, file, line, level, time, args } = message ?? {};
+  const { id, file, line, level, time } = message ?? {};
   const text = plainText(row);
-  return JSON.stringify({ kind, at, text, id, file, line, level, time, args: args?.map(toJson) });
+  const more = message && { ...doubtsJson(message), args: message.args.map(toJson) };
+  return JSON.stringify({ kind, at, text, id, file, line, level, time, ...more });
 }
 
 /** A line for each moment, and a column for each series. */
 export function* csvLines(all: readonly Series[]): Generator<string> {
-  yield ['time', 'seconds', ...all.map(({ source }) => csvText(source.name))].join(',');
+  yield ['time', 'seconds', ...all.map(({ title }) => csvText(title))].join(',');
   const cursors = all.map((series) => ({ series, next: 0 }));
   const earliest = (): number =>
     Math.min(...cursors.map(({ series, next }) => series.times[next] ?? Infinity));

@@ -1,5 +1,6 @@
 import { Script, createContext } from 'node:vm';
 import { escapeRegExp } from '../escape-regexp';
+import { currentPlaces } from '../log/entry-text';
 import { LEVELS, type Level } from '../log/events';
 import { plainText } from './row-text';
 import { dropOldest, type Row, type RowList } from './rows';
@@ -77,7 +78,9 @@ export class FilteredRows {
   private select(batch: Row[]): Row[] {
     const { pattern } = this;
     const { level, file, regex } = this.filter;
-    let rows = file === undefined ? batch : batch.filter((row) => row.message?.file === file);
+    const isFromFile = ({ message }: Row): boolean =>
+      !!message && currentPlaces(message).some((place) => place.file === file);
+    let rows = file === undefined ? batch : batch.filter(isFromFile);
     if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
     if (!pattern) return rows;
     const search = (): Row[] => rows.filter((row) => pattern.test(plainText(row)));

@@ -48,6 +48,7 @@ function collect(all: Iterable<Series>, row: Row): void {
     const { source } = series;
     if (source.kind === 'argument' && source.format === message?.format) {
       series.add(Number(message.args[source.slot]), at, message.time);
+      series.hasGuesses ||= message.guess === true;
     } else if (source.kind === 'text' && row.kind === 'text') {
       for (const found of (numbers ??= findNumbers(row))) {
         if (found.source.name === source.name) series.add(found.value, at, found.time);

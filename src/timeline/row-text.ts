@@ -1,4 +1,6 @@
+import { currentPlaces, guessNote, spellPlace } from '../log/entry-text';
 import { formatBytes } from '../log/event-text';
+import type { Place } from '../log/events';
 import { withoutControls } from '../log/safe-text';
 import { fileName } from '../source/paths';
 import { BYTES_PER_ROW } from './byte-rows';
@@ -38,8 +40,15 @@ export function clockTime(at: number): string {
 }
 
 /** As in `main.c:12`. */
-export function shortPlace({ message }: Row): string | undefined {
-  return message?.file && withoutControls(`${fileName(message.file)}:${message.line}`);
+export function shortPlace({ file, line }: Place): string {
+  return `${fileName(file)}:${line}`;
+}
+
+/** A row's places. Each has its folder too if two would else look alike. */
+export function rowPlaces({ message }: Row, spell = shortPlace): string[] {
+  const places = message ? currentPlaces(message) : [];
+  const short = places.map(spell);
+  return (new Set(short).size < short.length ? places.map(spellPlace) : short).map(withoutControls);
 }
 
 /** What stands before a row's text in the output channel, the clipboard and a text export. */
@@ -48,8 +57,9 @@ export function linePrefix(row: Row): string {
 }
 
 /** Further lines of one message are indented, so that none can pass for a row of its own. */
-export function rowLine(row: Row, place = shortPlace(row)): string {
+export function rowLine(row: Row, spell = shortPlace): string {
   const prefix = linePrefix(row);
   const text = plainText(row).replaceAll('\n', `\n${' '.repeat(prefix.length)}`);
-  return `${prefix}${text}${place ? `  (${place})` : ''}`;
+  const notes = [row.message && guessNote(row.message, spell), rowPlaces(row, spell).join(' or ')];
+  return prefix + text + notes.map((note) => (note ? `  (${withoutControls(note)})` : '')).join('');
 }

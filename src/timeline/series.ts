@@ -13,9 +13,15 @@ export type Points = [times: number[], values: number[]];
 export class Series {
   times: number[] = [];
   values: number[] = [];
+  /** Some of its values came from a message that is a guess. */
+  hasGuesses = false;
   private clockOffset = NaN;
 
   constructor(readonly source: Source) {}
+
+  get title(): string {
+    return this.hasGuesses ? `${this.source.name} (guess)` : this.source.name;
+  }
 
   /** The device's `clock`, where there is one, spaces points better than their arrival does. */
   add(value: number, at: number, clock?: number): void {
@@ -32,7 +38,7 @@ export class Series {
 
   snapshot(): Series {
     const [times, values] = [[...this.times], [...this.values]];
-    return Object.assign(new Series(this.source), { times, values });
+    return Object.assign(new Series(this.source), this, { times, values });
   }
 
   /** What to draw from `from` to `to`: the lowest and highest point of each column, so no spike hides. */

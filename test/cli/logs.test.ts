@@ -298,6 +298,7 @@ it('ports writes an array', async () => {
 
 describe('cser-dbg', () => {
   const program = 'cser-dbg';
+  const GUESS = 'WARNING:root:That is a guess\n';
   const lines = (name: string): string =>
     expectedOf(name)
       .map(({ text }) => `INFO:root:Log Msg:${text.replaceAll('\n', '')}\n`)
@@ -308,8 +309,9 @@ describe('cser-dbg', () => {
     ['text-mode', []],
   ])("prints %s in the original's lines, on stderr", async (name, flags) => {
     const file = resolve(CSER, name, 'capture.bin');
-    const outcome = await runCli([...flags, '--file', file], { program });
-    expect(outcome).toEqual({ code: 0, stdout: '', stderr: lines(name) });
+    const { code, stdout, stderr } = await runCli([...flags, '--file', file], { program });
+    expect([code, stdout, stderr.replaceAll(GUESS, '')]).toEqual([0, '', lines(name)]);
+    expect(stderr.includes(`Log Msg:offset -2\n${GUESS}`)).toBe(name === 'text-mode');
   });
 
   it('warns of damage, and names a missing file', async () => {
@@ -333,7 +335,7 @@ describe('cser-dbg', () => {
   it('reads a socket, and needs one source', async () => {
     const { address } = await sending(captureOf('gcc12-basic'));
     const { output } = startCli([...LOG, '--ip', address.replace('tcp://', '')], { program });
-    await until('all lines', () => output.stderr === lines('gcc12-basic'));
+    await until('all lines', () => output.stderr.replaceAll(GUESS, '') === lines('gcc12-basic'));
     expect((await runCli(LOG, { program })).code).toBe(2);
   });
 });

@@ -3,9 +3,8 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'nod
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { Descriptor } from '../../src/log/descriptor';
-import { buildLogBytes } from '../../src/log/harvest/build-log';
 import { loadCatalog } from '../../src/log/harvest/files';
-import { Harvester, readPragmas } from '../../src/log/harvest/harvester';
+import { fromOutput } from '../support/pragmas';
 import { describeElf } from '../../src/log/lens/descriptors';
 import { loadImage } from '../../src/transport/simulator/image';
 import {
@@ -73,9 +72,8 @@ describe('descriptors', () => {
     const { elf, log, folder } = await buildText(compiler, [...flags, ...FUSSY], MAIN);
     const expected = logCases(4);
     const fromElf = describeElf(readFileSync(elf));
-    const pragmas = readPragmas(buildLogBytes(Buffer.from(log)));
     expect(fromElf).toHaveLength(expected.length);
-    expect(outline(new Harvester().fromPragmas(pragmas))).toEqual(outline(fromElf));
+    expect(outline(fromOutput(log))).toEqual(outline(fromElf));
 
     const objcopy = compiler.replace(/gcc|clang/, 'objcopy');
     await run(objcopy, ['-O', 'binary', elf, 'flash.bin'], folder);

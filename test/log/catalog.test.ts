@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { MAX_WHOLE_BUILDS } from '../../src/log/build';
 import { Catalog } from '../../src/log/catalog';
 import { parseCatalog, serializeCatalog } from '../../src/log/catalog-file';
 import { CatalogStore } from '../../src/log/catalog-store';
@@ -11,10 +12,18 @@ import type { Descriptor } from '../../src/log/descriptor';
 import { updateFile } from '../../src/log/shared-file';
 import { scratchFolder } from '../support/scratch';
 import { until } from '../support/until';
-import { captureOf, catalogOf, decode, textsIn } from './streams';
+import { captureOf, catalogOf, decode, hashed, messagesIn, textsIn } from './streams';
 
 const FIXTURE = readFileSync('test/fixtures/formats/catalog-v1.json', 'utf8');
-const storedIn = (path: string): Descriptor[] => parseCatalog(readFileSync(path));
+const FIXTURE_2 = readFileSync('test/fixtures/formats/catalog-v2.json', 'utf8');
+
+function catalogFrom(content: string | Buffer): Catalog {
+  const catalog = new Catalog();
+  catalog.merge(parseCatalog(Buffer.from(content)));
+  return catalog;
+}
+
+const storedIn = (path: string): Descriptor[] => catalogFrom(readFileSync(path)).all();
 const texts = (descriptors: Descriptor[]): string[] => descriptors.map(({ text }) => text).sort();
 
 function store(content?: string) {
@@ -26,13 +35,40 @@ function store(content?: string) {
 }
 
 describe('the catalogue', () => {
-  it('keeps an old text, and moves a text that moved', () => {
+  it('keeps an old text, and the place that a call had before it moved', () => {
     const catalog = catalogOf('old', 'kept');
     catalog.add(catalogOf('kept', 'new').all());
-    expect(catalog.all().map(({ text, line }) => `${text} ${line}`)).toEqual([
-      'old 1',
+    expect(catalog.calls().map(({ text, line }) => `${text} ${line}`)).toEqual([
       'kept 1',
       'new 2',
+      'old 1',
+    ]);
+    expect(decode(hashed('kept'), { catalog })).toMatchObject([
+      { line: 1, places: [{ line: 1 }, { line: 2, earlier: true }] },
+    ]);
+  });
+
+  it('keeps the newest builds whole, and of older ones each text and each set of types', () => {
+    const catalog = new Catalog();
+    const [call] = catalogOf('n %d').all();
+    for (let line = 1; line <= 100; line++) {
+      const types = line === 2 ? 'int8_t' : 'uint8_t';
+      catalog.add([{ ...call!, line, types }, ...(line === 1 ? catalogOf('once').all() : [])]);
+    }
+    expect(catalog.builds).toHaveLength(MAX_WHOLE_BUILDS + 2);
+    expect(catalog.all().slice(-2)).toMatchObject([{ types: 'int8_t', line: 2 }, { text: 'once' }]);
+  });
+
+  it('lets a failed build cast no doubt on the ELF files around it', () => {
+    const call = { ...catalogOf('n %d').all()[0]!, targets: ['32-bit' as const] };
+    const elf = (line: number) => [{ ...call, line, origin: 'elf' as const, types: 'unsigned:1' }];
+    const catalog = new Catalog(elf(1));
+    const shown = () => messagesIn(decode(hashed('n %d', Buffer.of(200)), { catalog }));
+    catalog.add([{ ...call, line: 2 }]);
+    expect(shown()).toMatchObject([{ text: 'n 200', guess: true }]);
+    catalog.add(elf(3));
+    expect(shown().map(({ text, line, guess }) => [text, line, guess])).toEqual([
+      ['n 200', 3, undefined],
     ]);
   });
 
@@ -49,11 +85,23 @@ describe('the catalogue', () => {
 });
 
 describe('its file', () => {
-  it('reads and writes version 1', () => {
-    const descriptors = parseCatalog(Buffer.from(FIXTURE));
-    const events = decode(captureOf('gcc12-basic'), { catalog: new Catalog(descriptors) });
-    expect(textsIn(events)).toEqual(['boot', 'count 12']);
-    expect(serializeCatalog(descriptors)).toBe(FIXTURE);
+  it('of version 1 opens whole, and is saved as version 2', async () => {
+    const { path, sync } = store(FIXTURE);
+    await sync(catalogOf('a'));
+    expect(JSON.parse(readFileSync(path, 'utf8'))).toMatchObject({ version: 2 });
+    for (const catalog of [catalogFrom(FIXTURE), catalogFrom(readFileSync(path))]) {
+      expect(catalog.all().slice(-2)).toMatchObject(JSON.parse(FIXTURE).descriptors);
+      expect(textsIn(decode(captureOf('gcc12-basic'), { catalog }))).toEqual(['boot', 'count 12']);
+    }
+  });
+
+  it('of version 2 is read and written', () => {
+    const catalog = catalogFrom(FIXTURE_2);
+    expect(decode(captureOf('gcc12-basic'), { catalog }).slice(0, 2)).toMatchObject([
+      { text: 'boot' },
+      { text: 'count 12', line: 12 },
+    ]);
+    expect(serializeCatalog(catalog)).toBe(FIXTURE_2);
   });
 
   it.each(['utf8', 'utf16le'] as const)('reads the same as %s with a BOM and CRLF', (encoding) => {
@@ -78,7 +126,7 @@ describe('its file', () => {
     expect(readdirSync(folder)).toEqual(['catalog.json']);
   });
 
-  it.each([FIXTURE.slice(0, 150), FIXTURE.replace('"line":10', '"line":"ten"'), '{"name": "x"}'])(
+  it.each([FIXTURE.slice(0, 150), FIXTURE.replace('"line":10', '"line":"ten"')])(
     'is set aside when damaged (%#)',
     async (damaged) => {
       const { path, folder, warnings, sync } = store(damaged);
@@ -90,10 +138,24 @@ describe('its file', () => {
     },
   );
 
+  it.each(['{"name": "x"}', '{"descriptors": []}', `gcc -c a.c\n${FIXTURE}`])(
+    'never takes the place of a file that was no catalogue (%#)',
+    async (content) => {
+      const { path, folder, sync } = store(content);
+      await expect(sync(catalogOf('a'))).rejects.toThrow(/not a Serial Lens catalogue/);
+      expect([readFileSync(path, 'utf8'), readdirSync(folder)]).toEqual([
+        content,
+        ['catalog.json'],
+      ]);
+      await new CatalogStore(path, () => {}, true).sync(catalogOf('a'));
+      expect(texts(storedIn(path))).toEqual(['a']);
+    },
+  );
+
   it('is left alone when a later release wrote it', async () => {
-    const newer = FIXTURE.replace('"version": 1', '"version": 2');
+    const newer = FIXTURE.replace('"version": 1', '"version": 3');
     const { path, sync } = store(newer);
-    await expect(sync(catalogOf('a'))).rejects.toThrow(/version 2.*update Serial Lens/);
+    await expect(sync(catalogOf('a'))).rejects.toThrow(/version 3.*update Serial Lens/);
     expect(readFileSync(path, 'utf8')).toBe(newer);
   });
 

@@ -3,10 +3,11 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Catalog } from '../../src/log/catalog';
-import { buildLogBytes } from '../../src/log/harvest/build-log';
-import { Harvester, readPragmas } from '../../src/log/harvest/harvester';
+import { describeElf } from '../../src/log/cser/descriptors';
+import type { Descriptor } from '../../src/log/descriptor';
 import { openTransport } from '../../src/transport/open';
 import { compile, UNO, type Compiler } from '../support/compilers';
+import { fromOutput } from '../support/pragmas';
 import { until } from '../support/until';
 import { captureOf, CSER, decode, expectedOf, textsIn } from './streams';
 
@@ -30,8 +31,7 @@ void cser_test_putc(uint8_t x) { putchar(x); }
 int main(void) { ${body} return 0; }
 `;
 const sourceOf = (name: string): string => readFileSync(`${CSER}/${name}/src/main.c`, 'utf8');
-const catalogFrom = (log: string): Catalog =>
-  new Catalog(new Harvester().fromPragmas(readPragmas(buildLogBytes(Buffer.from(log)))));
+const catalogFrom = (log: string): Catalog => new Catalog(fromOutput(log));
 
 async function printedBy(body: string, flags: string[]): Promise<string[]> {
   const { elf, log } = await build('gcc', program(body), [...STRICT, ...flags]);
@@ -83,10 +83,27 @@ describe.each<[Compiler, string[]]>([
   const flags = [...target, ...STRICT, '-Os', '-nostdlib', '-r'];
 
   it('descriptors survive exactly, with no other warning', async () => {
-    const { log } = await build(compiler, code, [...flags, HASH]);
+    const { log, elf } = await build(compiler, code, [...flags, HASH]);
     expect(log.match(/warning: (?!.*#pragma-messages).*/g)).toBeNull();
     const events = decode(captureOf('gcc12-awkward-text'), { catalog: catalogFrom(log) });
     expect(textsIn(events)).toEqual(expectedOf('gcc12-awkward-text').map(({ text }) => text));
+    const outline = (all: Descriptor[]) => new Set(all.map(({ id, line }) => `${id} ${line}`));
+    expect(outline(describeElf(readFileSync(elf)))).toEqual(outline(fromOutput(log)));
+  });
+
+  it('the ELF file records every kind of variable', async () => {
+    const kinds = `#include "cser_dbg.h"
+      struct __attribute__((packed)) packed { char c; int32_t wide; };
+      void f(struct packed *p, int n) {
+        const volatile uint8_t u = 1; int16_t i = 2; float x = 1; char a[5] = "a", v[n]; v[0] = 0;
+        cser_dbg("%d %d %f %s %H %d {100%%|$1} %s", u, i, x, a, *p, p->wide, v);
+        cser_dbg("%p", p);
+      }`;
+    const { elf } = await build(compiler, kinds, [...flags, '-O0', '-Wno-vla', '-Wno-pedantic']);
+    expect(describeElf(readFileSync(elf)).map(({ types }) => types)).toEqual([
+      'unsigned:1,signed:2,float:4,bytes:5,bytes:5,signed:4,bytes:0',
+      `pointer:${compiler.startsWith('avr') ? 2 : compiler.startsWith('arm') ? 4 : 8}`,
+    ]);
   });
 
   it('text mode compiles in silence', async () => {

@@ -123,7 +123,7 @@ describe('packets', () => {
 
   it('never prints a guess at sizes as a fact', () => {
     expect(decode(hashed('xy %d %d', Buffer.of(1, 2, 3)), { catalog })).toMatchObject([
-      { kind: 'unknown', reason: expect.stringContaining('ambiguous') },
+      { kind: 'message', guess: true },
     ]);
   });
 

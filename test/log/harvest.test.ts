@@ -4,23 +4,27 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Catalog } from '../../src/log/catalog';
 import { cserHash } from '../../src/log/cser/descriptors';
+import type { Pragma } from '../../src/log/describer';
 import { describeCollision } from '../../src/log/event-text';
-import { buildLogBytes, MAX_DESCRIPTOR_BYTES } from '../../src/log/harvest/build-log';
-import { loadCatalog, MAX_MESSAGES_FILE_BYTES } from '../../src/log/harvest/files';
-import { Harvester, readPragmas } from '../../src/log/harvest/harvester';
+import { MAX_DESCRIPTOR_BYTES } from '../../src/log/harvest/build-log';
+import { BuildOutput } from '../../src/log/harvest/build-output';
+import { loadCatalog } from '../../src/log/harvest/files';
+import { Harvester } from '../../src/log/harvest/harvester';
+import { MAX_MESSAGES_FILE_BYTES } from '../../src/log/harvest/messages-file';
 import { decodeTextFile } from '../../src/source/text-file';
+import { fromOutput as harvest } from '../support/pragmas';
 import { scratchFolder } from '../support/scratch';
 import { captureOf, CSER, decode, hashed, messagesIn, textsIn } from './streams';
 
 const logOf = (name: string): string => readFileSync(`${CSER}/${name}/build.log`, 'utf8');
-const harvest = (log: string | Buffer) =>
-  new Harvester().fromPragmas(readPragmas(buildLogBytes(Buffer.from(log))));
 const source = (text: string) => decodeTextFile(Buffer.from(text));
 const crlf = (log: string): string => log.replace(/\r?\n/g, '\r\n');
 
 describe.each(['gcc12-awkward-text', 'clang14-awkward-text', 'avr-gcc5-uno'])('%s', (name) => {
-  const read = (log: string | Buffer) =>
-    messagesIn(decode(captureOf(name), { catalog: new Catalog(harvest(log)) }));
+  const read = async (log: string | Buffer) => {
+    const catalog = await loadCatalog({ messages: [join(scratchFolder({ log }), 'log')] });
+    return messagesIn(decode(captureOf(name), { catalog }));
+  };
   const quoted = (open: string, close: string) => (log: string) =>
     log.replaceAll('‘', open).replace(/’$/gm, close);
   const FORMS: Record<string, (log: string) => string | Buffer> = {
@@ -42,10 +46,22 @@ describe.each(['gcc12-awkward-text', 'clang14-awkward-text', 'avr-gcc5-uno'])('%
     "another job's unfinished line in front": (log) => log.replace(/^\S+:\d+:\d+: /gm, 'CC b.o $&'),
   };
 
-  it.each(Object.keys(FORMS))('reads the same with %s', (form) => {
-    const plain = read(logOf(name));
+  it.each(Object.keys(FORMS))('reads the same with %s', async (form) => {
+    const plain = await read(logOf(name));
     expect(plain.length).toBeGreaterThan(7);
-    expect(read(FORMS[form]!(logOf(name)))).toEqual(plain);
+    expect(await read(FORMS[form]!(logOf(name)))).toEqual(plain);
+  });
+
+  it('reads the same in pieces', () => {
+    const copies = logOf(name).repeat(3.5e6 / logOf(name).length);
+    const log = Buffer.from(copies).toString('latin1');
+    const output = new BuildOutput();
+    const pieces = log.match(/[^]{1,100003}/g)!.map((it) => output.push(it));
+    expect(pieces.filter(({ length }) => length > 0).length).toBeGreaterThan(2);
+    const outline = (all: Pragma[]) => all.map(({ line, readings }) => line + readings.at(-1)!);
+    expect(outline([...pieces.flat(), ...output.end()])).toEqual(
+      outline(new BuildOutput().end(log)),
+    );
   });
 });
 
@@ -134,7 +150,7 @@ describe('the source', () => {
 
   it.each([
     ['uint8_t a[3], m[2][4];', 'a[a[0]], m[i][j], m[1], m', 'uint8_t,uint8_t,uint8_t[4],?'],
-    ['int16_t *p, n, *ps[2];', '*p, p[1], p, n, *ps[0]', 'int16_t,int16_t,?,int16_t,int16_t'],
+    ['int16_t *p, n, *ps[2];', '*p, p[1], p, n, *ps[0]', 'int16_t,int16_t,*,int16_t,int16_t'],
     [
       'struct s { uint8_t a; char b[6]; } v; struct s *p;',
       'v.a, p->b, v.c, p.a',
@@ -155,7 +171,7 @@ describe('the source', () => {
     ],
     ['#if A\ntypedef char t;\n#else\ntypedef long t;\n#endif\nt v; int n;', 'v, n', '?,int'],
     ['long b; void f() { short x = a * b, y;', 'b, y', 'long,short'],
-    ['char a[4]; void f(char a[8]) {', 'a, a[0]', '?,char'],
+    ['char a[4]; void f(char a[8]) {', 'a, a[0]', '*,char'],
     ['struct S { short a; }; void f(const S &s) { if (x) {} s = t;', 's.a', 'short'],
   ])('follows %j', (declarations, args, types) => {
     const code = `${declarations} cser_dbg("", ${args});`;
@@ -204,11 +220,11 @@ describe('two texts with one id', () => {
   it('are reported until one is reworded, though the catalogue keeps it', () => {
     const harvester = new Harvester();
     const catalog = new Catalog(harvester.fromSource('m.c', calls(one!, other!)));
-    expect(harvester.collisions(catalog).map(describeCollision)).toEqual([
+    expect(catalog.collisions().map(describeCollision)).toEqual([
       expect.stringMatching(/m\.c:\d.* and .*m\.c:\d.*Reword one/),
     ]);
     catalog.add(harvester.fromSource('m.c', calls(one!, 'reworded')));
-    expect(harvester.collisions(catalog)).toEqual([]);
+    expect(catalog.collisions()).toEqual([]);
     expect(catalog.all().map(({ text }) => text)).toContain(other);
   });
 

@@ -1,20 +1,23 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Catalog } from '../../src/log/catalog';
-import { buildLogBytes } from '../../src/log/harvest/build-log';
-import { Harvester, readPragmas } from '../../src/log/harvest/harvester';
-import { describeElf, MAX_SECTION_BYTES } from '../../src/log/lens/descriptors';
+import { loadCatalog } from '../../src/log/harvest/files';
+import { MAX_SECTION_BYTES } from '../../src/log/harvest/section-texts';
+import { describeElf } from '../../src/log/lens/descriptors';
 import { seededRandom } from '../support/damage';
 import { lensDescriptor, lensPragma } from '../support/lens-frames';
+import { scratchFolder } from '../support/scratch';
 import { elfWithDescriptors } from './streams';
 
-test.each(['utf8', 'latin1', 'utf16le'] as const)('a build log in %s gives the id', (encoding) => {
-  const built = lensDescriptor('%d °C\n', 5, 'warn');
-  const log = `${encoding === 'utf16le' ? '\ufeff' : ''}${lensPragma(built)}`;
-  const pragmas = readPragmas(buildLogBytes(Buffer.from(log, encoding)));
-  const catalog = new Catalog(new Harvester().fromPragmas(pragmas));
-  expect(catalog.find('lens', built.id)).toMatchObject([built]);
-});
+test.each(['utf8', 'latin1', 'utf16le'] as const)(
+  'a build log in %s gives the id',
+  async (encoding) => {
+    const built = lensDescriptor('%d °C\n', 5, 'warn');
+    const log = `${encoding === 'utf16le' ? '\ufeff' : ''}${lensPragma(built)}`;
+    const folder = scratchFolder({ log: Buffer.from(log, encoding) });
+    const catalog = await loadCatalog({ messages: [`${folder}/log`] });
+    expect(catalog.find('lens', built.id)).toMatchObject([built]);
+  },
+);
 
 describe('an ELF file', () => {
   const demo = readFileSync('demo/thermostat.elf');

@@ -3,7 +3,9 @@ import { element } from '../shared/dom';
 
 const COLOURS = ['Black', 'Red', 'Green', 'Yellow', 'Blue', 'Magenta', 'Cyan', 'White'];
 
-export function rowNode({ seq, kind, time, tag, spans, place }: RowView): HTMLElement {
+export function rowNode({ seq, kind, time, tag, spans, guess, places }: RowView): HTMLElement {
+  const place =
+    places.length > 2 ? `${places[0]} or ${places.length - 1} more` : places.join(' or ');
   return element(
     'div',
     {
@@ -17,7 +19,8 @@ export function rowNode({ seq, kind, time, tag, spans, place }: RowView): HTMLEl
     element('span', { class: 'time' }, time),
     element('span', { class: 'tag' }, tag),
     element('span', { class: 'text' }, ...spans.map(spanNode)),
-    place !== undefined && element('span', { class: 'place' }, place),
+    guess !== undefined && element('span', { class: 'guess', title: guess.advice }, guess.note),
+    place !== '' && element('span', { class: 'place', title: places.join('\n') }, place),
   );
 }
 

@@ -9,7 +9,7 @@ export function reportCollisions({ context, messages }: Services): void {
   const problems = vscode.languages.createDiagnosticCollection('serial-lens');
   const updating = new Throttle(500, () => {
     const found: [vscode.Uri, vscode.Diagnostic[]][] = [];
-    for (const collision of messages.collisions()) {
+    for (const collision of messages.catalog.collisions()) {
       // The source's own descriptors come last, and know today's line best.
       const byText = new Map(collision.map((it) => [it.text, it]));
       const text = withoutControls(describeCollision([...byText.values()]));

@@ -1,12 +1,15 @@
 import * as vscode from 'vscode';
 import type { Hit, Hits } from '../../timeline/hits';
 import type { Catalog } from '../../log/catalog';
-import type { Descriptor } from '../../log/descriptor';
+import { sharesLine, type Descriptor } from '../../log/descriptor';
+import { currentPlaces } from '../../log/entry-text';
+import type { Place } from '../../log/events';
 import { describeCall, LOG_MACROS } from '../../log/harvest/harvester';
 import { C_FILE, C_GLOB } from '../../source/extensions';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
 import { fileName } from '../../source/paths';
 import { MAX_SOURCE_BYTES } from '../../source/source-files';
+import type { SourcePlaces } from './source-places';
 
 /** By name, since `.ino` has no language of its own. */
 export const C_DOCUMENTS: vscode.DocumentFilter = { pattern: C_GLOB };
@@ -17,13 +20,18 @@ export interface DocumentCall {
   descriptors: Descriptor[];
   /** Another call in the file has the same id. */
   hasTwin: boolean;
+  /** Whether a compiler's path means this call's file. */
+  isIn(file: string, id?: number): boolean;
 }
 
 /** The log calls of open documents, as they stand now, matched with the catalogue. */
 export class DocumentCalls {
   private readonly cache = new WeakMap<object, { key: string; calls: DocumentCall[] }>();
 
-  constructor(private readonly catalog: Catalog) {}
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly places: SourcePlaces,
+  ) {}
 
   in(document: vscode.TextDocument): DocumentCall[] {
     const key = `${document.version} ${this.catalog.revision}`;
@@ -38,10 +46,13 @@ export class DocumentCalls {
     const text = document.getText();
     if (text.length > MAX_SOURCE_BYTES) return [];
     const file = vscode.workspace.asRelativePath(document.uri, false);
-    const built = this.catalog
-      .all()
-      .filter((it) => it.origin !== 'source' && fileName(it.file) === fileName(file))
-      .reverse();
+    const name = fileName(file);
+    const isIn = (other: string, id?: number): boolean =>
+      fileName(other) === name &&
+      (this.places.resolve(other, id) ?? document.fileName) === document.fileName;
+    const built = this.catalog.builds.flatMap(({ descriptors }) =>
+      descriptors.filter((it) => isIn(it.file, it.id)),
+    );
     const calls = findLogCalls({ text, encoding: 'utf8' }, LOG_MACROS).map((call) => ({
       range: new vscode.Range(document.positionAt(call.start), document.positionAt(call.end)),
       descriptors: match(call, file, built),
@@ -51,18 +62,22 @@ export class DocumentCalls {
       descriptors: [own],
     } of calls)
       uses.set(own?.id, (uses.get(own?.id) ?? 0) + 1);
-    return calls.map((call) => ({ ...call, hasTwin: uses.get(call.descriptors[0]?.id) !== 1 }));
+    return calls.map((call) => ({
+      ...call,
+      isIn,
+      hasTwin: uses.get(call.descriptors[0]?.id) !== 1,
+    }));
   }
 }
 
-/** Of calls with the same text, each takes only the messages that name its own place. */
-export function hitOf({ descriptors, hasTwin }: DocumentCall, hits: Hits): Hit | undefined {
+/** Of calls with the same text, each takes only the messages that may be from its own place. */
+export function hitOf(call: DocumentCall, hits: Hits): Hit | undefined {
+  const { descriptors, hasTwin } = call;
   const [own] = descriptors;
+  const isOwn = ({ file, line }: Place): boolean =>
+    !!own && call.isIn(file, own.id) && (!hasTwin || sharesLine(own, { line }));
   const heard = descriptors.map(({ id, text }) => hits.get(id) ?? hits.get(text)).find(Boolean);
-  const here = heard?.filter(
-    ({ last: { file } }) => !file || fileName(file) === fileName(own?.file ?? ''),
-  );
-  return hasTwin ? here?.find(({ last }) => last.line === own?.line) : here?.at(-1);
+  return heard?.findLast(({ last }) => (last.file ? currentPlaces(last).some(isOwn) : !hasTwin));
 }
 
 /** By text, since lines move while a file is edited; by line where macros hide the text. */

@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import type { Hit } from '../../timeline/hits';
-import { formatId, type Descriptor } from '../../log/descriptor';
+import { formatId, placesOf, type Descriptor } from '../../log/descriptor';
+import { currentPlaces, guessAdvice, guessNote, spellPlace } from '../../log/entry-text';
+import type { Place } from '../../log/events';
 import { LOG_FORMATS } from '../../log/formats';
 import { LOG_MACROS } from '../../log/harvest/harvester';
 import { codeBlock, escapeMarkdown } from '../plain-text';
@@ -11,6 +13,7 @@ import { LOG_LANGUAGE } from './log-channel';
 
 /** A shorter number is far more likely a quantity than an id. */
 const ID = /\b(?:0x[\da-f]{4,8}|\d{5,10})(?=[ul]*\b)/i;
+const GUESS = /(?<= {2})\(guess[,)]/;
 
 export function provideHovers(
   { context, messages, devices }: Services,
@@ -43,13 +46,27 @@ export function provideHovers(
     await messages.load();
     const id = Number(document.getText(range));
     const found = LOG_FORMATS.flatMap((it) => messages.catalog.find(it.id, id));
-    // A build and the source name the same call, perhaps by different paths.
-    const byText = new Map(found.toReversed().map((it) => [it.text, it]));
-    const parts = [...byText.values()].flatMap((it) => [`${title(it)} · ${link(it)}`, format(it)]);
+    const parts = [...new Map(found.map((it) => [it.text, it])).values()].flatMap((it) => {
+      // The source knows today's lines best.
+      const same = found.filter(({ text }) => text === it.text);
+      const inSource = same.filter(({ origin, earlier }) => origin === 'source' && !earlier);
+      const places = currentPlaces(placesOf(inSource.length ? inSource : same));
+      return [[title(it), ...places.map((place) => link(place, id))].join(' · '), format(it)];
+    });
     return parts.length > 0 ? hover(parts, range) : undefined;
   }
 
-  function link({ file, line, id }: Descriptor): string {
+  /** On the mark that `rowLine` puts after a guess. */
+  function onGuess(
+    document: vscode.TextDocument,
+    position: vscode.Position,
+  ): vscode.Hover | undefined {
+    const range = document.getWordRangeAtPosition(position, GUESS);
+    const hasReadings = range && document.getText(range).endsWith(',');
+    return range && hover([guessAdvice({ readings: hasReadings ? [] : undefined })], range);
+  }
+
+  function link({ file, line }: Place, id: number): string {
     const path = messages.places.resolve(file, id);
     if (!path) return escapeMarkdown(`${file}:${line}`);
     const label = escapeMarkdown(`${vscode.workspace.asRelativePath(path)}:${line}`);
@@ -59,6 +76,7 @@ export function provideHovers(
   context.subscriptions.push(
     vscode.languages.registerHoverProvider(C_DOCUMENTS, { provideHover: onCall }),
     vscode.languages.registerHoverProvider([C_DOCUMENTS, LOG_LANGUAGE], { provideHover: onId }),
+    vscode.languages.registerHoverProvider(LOG_LANGUAGE, { provideHover: onGuess }),
   );
 }
 
@@ -84,5 +102,14 @@ function describeHit(hit: Hit | undefined, deviceName: string): string {
   const name = escapeMarkdown(deviceName);
   if (!hit) return `Not yet heard from ${name}.`;
   const times = hit.count === 1 ? 'once' : `${hit.count.toLocaleString('en')} times`;
-  return `Heard ${times} from ${name}, last as:\n\n${codeBlock(hit.last.text)}`;
+  const { last } = hit;
+  const places = currentPlaces(last).map((it) => escapeMarkdown(spellPlace(it)));
+  return [
+    `Heard ${times} from ${name}, last as:`,
+    codeBlock(last.text),
+    last.guess && `**${escapeMarkdown(`A ${guessNote(last)}.`)}** ${guessAdvice(last)}`,
+    places[1] && `It came from one of ${places.join(', ')}.`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
 }

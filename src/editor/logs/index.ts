@@ -12,7 +12,7 @@ import { LogChannel } from './log-channel';
 import { linkLogLines } from './log-links';
 
 export function registerLogs(services: Services): void {
-  const calls = new DocumentCalls(services.messages.catalog);
+  const calls = new DocumentCalls(services.messages.catalog, services.messages.places);
   reportCollisions(services);
   writeChannels(services);
   linkLogLines(services);
@@ -52,6 +52,6 @@ function addCatalogCommands(services: Services): void {
     if (messages.catalog.isEmpty)
       throw new Error('The catalogue is empty. Build the firmware first.');
     const path = await askWhereToSave('Export message catalogue', 'catalog.json', given);
-    if (path) await writeFile(path, serializeCatalog(messages.catalog.all()));
+    if (path) await writeFile(path, serializeCatalog(messages.catalog));
   });
 }

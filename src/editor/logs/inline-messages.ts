@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { currentPlaces } from '../../log/entry-text';
 import { oneLine } from '../plain-text';
 import type { Services } from '../services';
 import { onDidChangeSetting, settings } from '../settings';
@@ -25,7 +26,9 @@ export function showInlineMessages({ context, devices }: Services, calls: Docume
       const hit = hitOf(call, board.timeline.hits);
       if (!hit) return [];
       const { end } = document.lineAt(call.range.end).range;
-      const contentText = `${oneLine(hit.last.text, MAX_LENGTH)} ×${hit.count.toLocaleString('en')}`;
+      const { last, count } = hit;
+      const doubt = last.guess ? ' (guess)' : currentPlaces(last)[1] ? ' (or another call)' : '';
+      const contentText = `${oneLine(last.text, MAX_LENGTH)}${doubt} ×${count.toLocaleString('en')}`;
       return [{ range: new vscode.Range(end, end), renderOptions: { after: { contentText } } }];
     });
   }

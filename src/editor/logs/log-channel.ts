@@ -3,6 +3,7 @@ import { linePrefix, plainText, rowLine } from '../../timeline/row-text';
 import type { Row } from '../../timeline/rows';
 import type { Timeline } from '../../timeline/timeline';
 import { BoundedCache } from '../../log/bounded-cache';
+import type { Place } from '../../log/events';
 import { oneLine } from '../plain-text';
 import { Throttle } from '../throttle';
 import { workspacePath } from '../workspace';
@@ -135,10 +136,10 @@ export class LogChannel {
   private render(lines: (Row | string)[], timeline: Timeline): string {
     // Asking the editor about a path for each of thousands of lines would stall it.
     const paths = new BoundedCache<string>(1000);
-    const place = ({ message }: Row): string | undefined => {
-      const { file, line, id } = message ?? {};
-      return file && `${paths.get(`${id} ${file}`, () => this.shownPath(file, id))}:${line}`;
-    };
+    const spellFor =
+      ({ message }: Row) =>
+      ({ file, line }: Place): string =>
+        `${paths.get(`${message?.id} ${file}`, () => this.shownPath(file, message?.id))}:${line}`;
     let text = '';
     if (this.open) {
       const { row, written } = this.open;
@@ -148,7 +149,7 @@ export class LogChannel {
     }
     for (const line of lines) {
       if (typeof line === 'string') text += `${line}\n`;
-      else if (!timeline.isOpen(line)) text += `${rowLine(line, place(line))}\n`;
+      else if (!timeline.isOpen(line)) text += `${rowLine(line, spellFor(line))}\n`;
       else {
         text += linePrefix(line) + plainText(line);
         this.open = { row: line, written: plainText(line) };

@@ -3,12 +3,10 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { Catalog } from '../../log/catalog';
 import { CatalogStore } from '../../log/catalog-store';
-import type { Descriptor } from '../../log/descriptor';
 import type { Pragma } from '../../log/describer';
-import { readMessagesFile, readSourceFile } from '../../log/harvest/files';
-import { Harvester } from '../../log/harvest/harvester';
-import { C_FILE, C_GLOB } from '../../source/extensions';
-import { listFiles } from '../../source/source-files';
+import type { Descriptor } from '../../log/descriptor';
+import { CatalogReader } from '../../log/harvest/files';
+import { C_GLOB } from '../../source/extensions';
 import { forMessage } from '../plain-text';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
@@ -18,12 +16,15 @@ import { SourcePlaces } from './source-places';
 const MAX_BUILD_FILES = 100;
 /** A build writes its files piece by piece; they are read once they have rested this long. */
 const REST_MS = 200;
+const HEADER = /\.(?:h|hh|hpp|hxx|inc)$/i;
 
 /** The workspace's catalogue: loaded when first needed, then kept up to date and saved. */
 export class WorkspaceCatalog {
   readonly catalog = new Catalog();
   readonly places = new SourcePlaces();
-  private readonly harvester = new Harvester();
+  private readonly reader = new CatalogReader(this.catalog, (text) => this.warn(text));
+  /** The source files that have log calls. */
+  private readonly logging = new Set<string>();
   private readonly store: CatalogStore;
   private readonly saving = new Throttle(1000, () => void this.save());
   /** The modification time of each build file when it was last read. */
@@ -40,14 +41,17 @@ export class WorkspaceCatalog {
     private readonly log: vscode.LogOutputChannel,
   ) {
     const folder = (context.storageUri ?? context.globalStorageUri).fsPath;
-    this.store = new CatalogStore(join(folder, 'catalog.json'), (text) => this.warn(text));
+    this.store = new CatalogStore(join(folder, 'catalog.json'), (text) => this.warn(text), true);
+    const assume = (): void => this.catalog.assumeNewest(settings().assumeNewestBuild);
+    assume();
     this.watchBuildFiles();
     context.subscriptions.push(
       this.saving,
       { dispose: () => void this.buildWatchers?.dispose() },
+      onDidChangeSetting('assumeNewestBuild', assume),
       onDidChangeSetting('buildFiles', () => {
         this.watchBuildFiles();
-        void this.loading?.then(() => this.readBuildFiles(0));
+        void this.loading?.then(() => this.readBuildFiles());
       }),
       vscode.workspace.onDidChangeWorkspaceFolders(({ added }) => {
         for (const { uri } of added) void this.loading?.then(() => this.readFolder(uri.fsPath));
@@ -62,28 +66,19 @@ export class WorkspaceCatalog {
 
   /** Loads it, or looks for build files again: a watcher can miss one in a folder that is just as new. */
   async refresh(): Promise<void> {
-    await (this.loading?.then(() => this.readBuildFiles(0)) ?? this.load());
+    await (this.loading?.then(() => this.readBuildFiles()) ?? this.load());
   }
 
   async addPragmas(pragmas: readonly Pragma[]): Promise<void> {
     if (pragmas.length === 0) return;
     await this.load();
-    const descriptors = this.harvester.fromPragmas(pragmas);
-    this.log.info(`Descriptors in a build's output: ${descriptors.length}`);
-    this.catalog.add(descriptors);
+    this.log.info(`Descriptors in a build's output: ${this.reader.addPragmas(pragmas)}`);
   }
 
   /** A build log, ELF file or catalogue. Gives the number of its descriptors. */
   async addFile(path: string): Promise<number> {
     await this.load();
-    const descriptors = await this.readFile(path);
-    this.catalog.add(descriptors);
-    return descriptors.length;
-  }
-
-  /** Sets of different texts that have one id, and are still in the source. */
-  collisions(): Descriptor[][] {
-    return this.harvester.collisions(this.catalog);
+    return (await this.reader.addFiles([path])).get(path) ?? 0;
   }
 
   async save(): Promise<void> {
@@ -96,42 +91,47 @@ export class WorkspaceCatalog {
   }
 
   private async readEverything(): Promise<void> {
-    const savedAt = await modifiedAt(this.store.path);
-    if (savedAt) await this.sync();
+    if (await modifiedAt(this.store.path)) await this.sync();
     this.catalog.onChange(this.saving.request);
     this.context.subscriptions.push(watchFiles(C_GLOB, (path) => void this.rereadSource(path)));
     for (const folder of workspaceFolders()) await this.readFolder(folder);
-    await this.readBuildFiles(savedAt);
+    await this.readBuildFiles();
     this.log.info(`The catalogue is ${this.store.path}`);
   }
 
   private async readFolder(folder: string): Promise<void> {
-    const listing = await listFiles(folder, C_FILE).catch(() => ({
-      files: [],
-      complete: true,
-      folders: 0,
-    }));
-    if (!listing.complete)
-      this.log.warn(`Read only the first ${listing.folders} folders of ${folder}`);
-    const found: Descriptor[][] = [];
-    // The catalogue prefers what came last, which should be the project's own, shallow files.
-    for (const file of listing.files.reverse())
-      found.push(await this.readSource(join(folder, file)));
-    this.catalog.add(found.flat());
+    const paths = new Map<string, string>();
+    const named = (path: string): string => {
+      paths.set(nameOf(path), path);
+      return nameOf(path);
+    };
+    const found = await this.reader.readFolder(folder, named).catch(this.note);
+    for (const [name, calls] of found ?? []) this.noteSource(paths.get(name) as string, calls);
+    if (found) this.catalog.setSource(found);
     this.sourceChanged.fire();
   }
 
-  private async rereadSource(path: string): Promise<void> {
-    this.catalog.add(await this.readSource(path));
+  /** A header's types and macros bear on the calls of other files. */
+  private async rereadSource(changed: string): Promise<void> {
+    const found = new Map<string, Descriptor[]>();
+    for (const path of new Set([changed, ...(HEADER.test(changed) ? this.logging : [])])) {
+      const calls = await this.reader.readSource(path, nameOf(path));
+      this.noteSource(path, calls);
+      found.set(nameOf(path), calls ?? []);
+    }
+    this.catalog.setSource(found);
     this.sourceChanged.fire();
   }
 
-  private async readSource(path: string): Promise<Descriptor[]> {
-    const descriptors = await readSourceFile(path, workspacePath(path) ?? path, this.harvester);
-    const ids = descriptors?.map(({ id }) => id);
-    if (ids) this.places.add(path, ids);
+  private noteSource(path: string, calls: readonly Descriptor[] | undefined): void {
+    if (calls)
+      this.places.add(
+        path,
+        calls.map(({ id }) => id),
+      );
     else this.places.remove(path);
-    return descriptors ?? [];
+    if (calls?.length) this.logging.add(path);
+    else this.logging.delete(path);
   }
 
   private watchBuildFiles(): void {
@@ -139,7 +139,8 @@ export class WorkspaceCatalog {
       clearTimeout(this.resting.get(path));
       const read = async (): Promise<void> => {
         this.resting.delete(path);
-        if (await modifiedAt(path)) await this.addFile(path).catch(this.note);
+        await this.load();
+        await this.readChanged([path]);
       };
       this.resting.set(
         path,
@@ -151,28 +152,23 @@ export class WorkspaceCatalog {
     this.buildWatchers = vscode.Disposable.from(...watchers);
   }
 
-  /** A file from before `savedAt` may have outdated lines, so it only fills gaps. */
-  private async readBuildFiles(savedAt: number): Promise<void> {
+  private async readBuildFiles(): Promise<void> {
     const search = (glob: string): Thenable<vscode.Uri[]> =>
       vscode.workspace.findFiles(glob, null, MAX_BUILD_FILES).then(undefined, () => []);
     const uris = (await Promise.all(settings().buildFiles.map(search))).flat();
-    const files = await Promise.all(
-      uris.map(async ({ fsPath }) => ({ path: fsPath, at: await modifiedAt(fsPath) })),
-    );
-    for (const { path, at } of files.sort((a, b) => a.at - b.at)) {
-      if (this.readAt.get(path) === at) continue;
-      const descriptors = (await this.readFile(path).catch(this.note)) ?? [];
-      if (at > savedAt) this.catalog.add(descriptors);
-      else this.catalog.addMissing(descriptors);
-    }
+    await this.readChanged(uris.map(({ fsPath }) => fsPath));
   }
 
-  private async readFile(path: string): Promise<Descriptor[]> {
-    this.readAt.set(path, await modifiedAt(path));
-    const { descriptors, pragmas } = await readMessagesFile(path, (text) => this.log.warn(text));
-    const found = [...descriptors, ...this.harvester.fromPragmas(pragmas)];
-    this.log.info(`Descriptors in ${path}: ${found.length}`);
-    return found;
+  private async readChanged(paths: readonly string[]): Promise<void> {
+    const changed: string[] = [];
+    for (const path of paths) {
+      const at = await modifiedAt(path);
+      if (at && this.readAt.get(path) !== at) changed.push(path);
+      this.readAt.set(path, at);
+    }
+    for (const [path, count] of await this.reader.addFiles(changed, this.note)) {
+      this.log.info(`Descriptors in ${path}: ${count}`);
+    }
   }
 
   /** A watched file may be half written, which is no reason to interrupt the user. */
@@ -182,6 +178,10 @@ export class WorkspaceCatalog {
     if (text !== this.lastWarning) void vscode.window.showWarningMessage(forMessage(text));
     this.lastWarning = text;
   }
+}
+
+function nameOf(path: string): string {
+  return workspacePath(path) ?? path;
 }
 
 /** 0 for a file that is not there. */

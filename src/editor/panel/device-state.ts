@@ -1,3 +1,4 @@
+import { currentPlaces } from '../../log/entry-text';
 import { withoutControls } from '../../log/safe-text';
 import { fileName } from '../../source/paths';
 import type { Board } from '../board';
@@ -20,7 +21,8 @@ export function deviceState(board: Board | undefined, all: readonly Board[]): De
 
 function filesHeard({ timeline }: Board): DeviceState['files'] {
   const files = new Set<string>();
-  for (const { last } of timeline.hits.all()) if (last.file) files.add(last.file);
+  for (const { last } of timeline.hits.all())
+    for (const it of currentPlaces(last)) files.add(it.file);
   const names = [...files].map(fileName);
   const isUnique = (name: string): boolean => names.indexOf(name) === names.lastIndexOf(name);
   return [...files]

@@ -37,7 +37,8 @@ export interface RowView {
   /** A level, or a sign for the kind. */
   tag: string;
   spans: Span[];
-  place?: string;
+  guess?: { note: string; advice: string };
+  places: string[];
 }
 
 export interface RowsView {

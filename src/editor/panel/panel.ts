@@ -1,8 +1,11 @@
+import * as vscode from 'vscode';
+import { currentPlaces, spellPlace } from '../../log/entry-text';
 import { findNumbers, type Source } from '../../timeline/numbers';
 import type { Timeline } from '../../timeline/timeline';
 import type { LogMessage } from '../../log/events';
 import { runCommand } from '../commands';
 import type { Board } from '../board';
+import { forLabel } from '../plain-text';
 import type { Services } from '../services';
 import { Throttle } from '../throttle';
 import { WebviewHost } from '../webview-host';
@@ -165,9 +168,18 @@ export class Panel {
     }
   }
 
-  private async openSource({ file, line = 1, id }: Partial<LogMessage> = {}): Promise<void> {
-    if (file === undefined) return;
-    const path = this.services.messages.places.resolve(file, id);
+  private async openSource(message?: LogMessage): Promise<void> {
+    const items = (message?.readings ?? (message ? [message] : [])).flatMap((reading) =>
+      currentPlaces(reading).map((place) => {
+        return { place, label: forLabel(spellPlace(place)), description: forLabel(reading.text) };
+      }),
+    );
+    const title = 'Several calls fit this row';
+    const chosen =
+      items.length > 1 ? await vscode.window.showQuickPick(items, { title }) : items[0];
+    if (!chosen) return;
+    const { file, line } = chosen.place;
+    const path = this.services.messages.places.resolve(file, message?.id);
     if (!path) throw new Error(`${file} is not in the workspace.`);
     await showSource(path, line);
   }

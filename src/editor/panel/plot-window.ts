@@ -33,7 +33,7 @@ export class PlotWindow {
     const [from, to] = range ?? latestRange(all.map(([, { times }]) => times));
     const series = all.map(([key, it]) => ({
       key,
-      name: withoutControls(it.source.name),
+      name: withoutControls(it.title),
       latest: it.values.at(-1),
       points: it.thinned(from, to, columns),
     }));

@@ -1,7 +1,8 @@
 import { splitColours } from '../../timeline/colours';
 import { findNumbers } from '../../timeline/numbers';
-import { clockTime, plainText, rowTag, shortPlace } from '../../timeline/row-text';
+import { clockTime, plainText, rowPlaces, rowTag, shortPlace } from '../../timeline/row-text';
 import type { Row } from '../../timeline/rows';
+import { guessAdvice, guessNote } from '../../log/entry-text';
 import { withoutControls } from '../../log/safe-text';
 import type { RowView, Span, TimeMode } from './messages';
 
@@ -12,9 +13,11 @@ const MAX_NUMBERS = 32;
 
 export function rowView(rows: readonly Row[], index: number, mode: TimeMode): RowView {
   const row = rows[index] as Row;
-  const { seq, kind } = row;
+  const { seq, kind, message } = row;
   const time = timeOf(rows, index, mode);
-  return { seq, kind, time, tag: rowTag(row), spans: spansOf(row), place: shortPlace(row) };
+  const note = message && guessNote(message, shortPlace);
+  const guess = note ? { note: withoutControls(note), advice: guessAdvice(message) } : undefined;
+  return { seq, kind, time, tag: rowTag(row), spans: spansOf(row), guess, places: rowPlaces(row) };
 }
 
 function timeOf(rows: readonly Row[], index: number, mode: TimeMode): string {

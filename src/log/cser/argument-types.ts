@@ -1,3 +1,4 @@
+import type { ElfFile } from '../../elf/elf-file';
 import type { Target } from '../descriptor';
 import type { Slot } from '../printf/parse';
 
@@ -11,39 +12,52 @@ export const SIZES: Record<Target, { int: number; long: number; pointer: number;
     '64-bit': { int: 4, long: 8, pointer: 8, double: 8 },
   };
 
-export interface DeclaredType {
-  size: number;
-  /** Absent for what is no integer, and for plain `char`, whose sign the target decides. */
-  signed?: boolean;
+export function targetOf({ machine, bits }: ElfFile): Target {
+  return machine === 'avr' ? 'avr' : machine === 'msp430' ? '16-bit' : `${bits}-bit`;
 }
 
-/** A descriptor's `types`: the C types between commas, with `?` for one that is not known. */
-export function spellTypes(types: readonly (string | undefined)[]): string | undefined {
-  const known = types.map((type) => (type && declaredType(type, '32-bit') ? type : '?'));
+/** `bytes` is an array or a struct, and `char` an integer whose sign the target decides. */
+export interface DeclaredType {
+  kind: 'signed' | 'unsigned' | 'char' | 'float' | 'pointer' | 'bytes';
+  /** 0 if it is known only at run time. */
+  size: number;
+}
+
+/** A descriptor's `types`: between commas, each as C spells it or as in `signed:2`, or `?`. */
+export function spellTypes(
+  types: readonly (string | DeclaredType | undefined)[],
+): string | undefined {
+  const known = types.map((type) => {
+    if (typeof type === 'object') return `${type.kind}:${type.size}`;
+    return type && declaredType(type, '32-bit') ? type : '?';
+  });
   return known.some((type) => type !== '?') ? known.join(',') : undefined;
 }
 
 export function declaredType(type: string, target: Target): DeclaredType | undefined {
+  const [, exact, bytes] = /^((?:un)?signed|float|pointer|bytes):(\d+)$/.exec(type) ?? [];
+  if (exact) return { kind: exact as DeclaredType['kind'], size: Number(bytes) };
   const [, element, count] = /^(.*)\[(\d+)\]$/.exec(type) ?? [];
   if (element) {
     const size = declaredType(element, target)?.size;
-    return size ? { size: size * Number(count) } : undefined;
+    return size ? { kind: 'bytes', size: size * Number(count) } : undefined;
   }
-  const [, unsigned, bits] = /^(u?)int(8|16|32|64)_t$/.exec(type) ?? [];
-  if (bits) return { size: Number(bits) / 8, signed: !unsigned };
+  const kind = /^uint|unsigned/.test(type) ? 'unsigned' : 'signed';
+  const bits = /^u?int(8|16|32|64)_t$/.exec(type)?.[1];
+  if (bits) return { kind, size: Number(bits) / 8 };
 
   const sizes = SIZES[target];
-  const signed = !type.includes('unsigned');
-  if (/^((un)?signed ?)?(int)?$/.test(type)) return { size: sizes.int, signed };
-  if (/^((un)?signed )?short( int)?$/.test(type)) return { size: 2, signed };
-  if (/^((un)?signed )?long( int)?$/.test(type)) return { size: sizes.long, signed };
-  if (/^((un)?signed )?long long( int)?$/.test(type)) return { size: 8, signed };
-  if (/^(un)?signed char$/.test(type)) return { size: 1, signed };
-  if (/^(bool|_Bool|boolean|byte)$/.test(type)) return { size: 1, signed: false };
-  if (type === 'size_t') return { size: sizes.pointer, signed: false };
-  if (type === 'char') return { size: 1 };
-  if (type === 'float') return { size: 4 };
-  return type === 'double' ? { size: sizes.double } : undefined;
+  if (/^((un)?signed ?)?(int)?$/.test(type)) return { kind, size: sizes.int };
+  if (/^((un)?signed )?short( int)?$/.test(type)) return { kind, size: 2 };
+  if (/^((un)?signed )?long( int)?$/.test(type)) return { kind, size: sizes.long };
+  if (/^((un)?signed )?long long( int)?$/.test(type)) return { kind, size: 8 };
+  if (/^(un)?signed char$/.test(type)) return { kind, size: 1 };
+  if (/^(bool|_Bool|boolean|byte)$/.test(type)) return { kind: 'unsigned', size: 1 };
+  if (type === 'size_t') return { kind: 'unsigned', size: sizes.pointer };
+  if (type === '*') return { kind: 'pointer', size: sizes.pointer };
+  if (type === 'char') return { kind: 'char', size: 1 };
+  if (type === 'float') return { kind: 'float', size: 4 };
+  return type === 'double' ? { kind: 'float', size: sizes.double } : undefined;
 }
 
 export function isBlob({ kind }: Slot): boolean {
@@ -62,9 +76,9 @@ export function naturalSizes({ kind, length }: Slot, target: Target): number[] {
   return [{ '': int, hh: 1, h: 2, l: long, ll: 8, L: 8, j: 8, z: pointer, t: pointer }[length]];
 }
 
-/** Whether the format itself names a size, whatever the target. */
+/** Whether the format itself names an integer's size, whatever the target. */
 export function namesItsSize({ kind, length }: Slot): boolean {
-  return kind === 'char' || (kind !== 'float' && ['hh', 'h', 'll'].includes(length));
+  return kind !== 'float' && ['hh', 'h', 'll'].includes(length);
 }
 
 export function possibleSizes({ kind, length }: Slot): number[] {

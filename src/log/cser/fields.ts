@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { textAt } from '../../source/c-literals';
 import type { Argument } from '../events';
 import { NEGATIVE_NAN } from '../printf/conversions';
-import type { Field } from './layouts';
+import type { Field, Layout } from './layouts';
 
 /** A buffer and a view of the same bytes. */
 export interface Input {
@@ -14,83 +14,106 @@ export function inputOf(bytes: Buffer): Input {
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
 }
 
-export function readFields(
-  fields: readonly Field[],
-  input: Input,
-  offset: number,
-  little: boolean,
-): Argument[] {
-  const { bytes, view } = input;
-  const args = new Array<Argument>(fields.length);
+export function readFields(layout: Layout, input: Input, at: number, little: boolean): Argument[] {
+  const args = new Array<Argument>(layout.length);
   for (let index = 0; index < args.length; index++) {
-    const field = fields[index] as Field;
-    const { kind, size } = field;
-    const end = offset + size;
-    if (kind === 'string') args[index] = textAt(bytes, offset, stringEnd(bytes, offset, end));
-    else if (kind === 'float') args[index] = readFloat(view, offset, size, little);
-    else if (kind === 'block') args[index] = new Uint8Array(bytes.subarray(offset, end));
-    else args[index] = readInteger(field, view, offset, little);
-    offset = end;
+    const field = layout[index] as Field;
+    args[index] = readField(field, input, at, little);
+    at += field.size;
   }
   return args;
 }
 
-/** Whether every string ends in its own bytes with only zeros after it, as a fresh array does. */
-export function hasTidyStrings(
-  fields: readonly Field[],
-  { bytes }: Input,
-  offset: number,
+/** Whether this layout gives the same values. It stops at the first that differs. */
+export function givesSame(
+  args: readonly Argument[],
+  layout: Layout,
+  input: Input,
+  at: number,
+  little: boolean,
 ): boolean {
-  for (const { kind, size } of fields) {
-    const limit = offset + size;
-    if (kind === 'string') {
-      let at = stringEnd(bytes, offset, limit);
-      if (at === limit) return false;
-      while (++at < limit) if (bytes[at] !== 0) return false;
-    }
-    offset = limit;
+  for (let index = 0; index < args.length; index++) {
+    const field = layout[index] as Field;
+    const value = args[index] as Argument;
+    const isSame =
+      typeof value === 'object'
+        ? value.length === field.size
+        : Object.is(value, readField(field, input, at, little));
+    if (!isSame) return false;
+    at += field.size;
   }
   return true;
 }
 
-/** Whether every string is UTF-8 without odd control codes, as a number's bytes seldom are. */
-export function hasReadableStrings(
-  fields: readonly Field[],
-  { bytes }: Input,
-  offset: number,
-): boolean {
-  for (const { kind, size } of fields) {
-    const end = kind === 'string' ? stringEnd(bytes, offset, offset + size) : offset;
-    for (let at = offset; at < end; at++) {
-      const byte = bytes[at] as number;
-      if (byte >= 0x80 && !isUtf8(bytes.subarray(offset, end))) return false;
-      if (!isTextByte(byte)) return false;
+/* What makes a reading unlikely. Each outweighs all that follow it. */
+const UNTIDY_STRING = 2 ** 24;
+const ODD_VALUE = 2 ** 16;
+/** Text or an integer that is misread as a float is nearly always far larger or smaller. */
+const LARGEST_ORDINARY_FLOAT = 1e15;
+
+/** Lower is likelier. A misread integer takes in its neighbour's bytes, so small ones win a tie. */
+export function oddness(layout: Layout, input: Input, at: number, little: boolean): number {
+  let sum = 0;
+  for (const field of layout) {
+    const { kind, size } = field;
+    if (kind === 'string') sum += stringOddness(input.bytes, at, at + size);
+    else if (kind === 'float') {
+      const value = Math.abs(Number(readFloat(input.view, at, size, little)));
+      const spread = value > 0 && value < Infinity ? Math.max(value, 1 / value) : 1;
+      if (spread > LARGEST_ORDINARY_FLOAT) sum += ODD_VALUE;
+    } else if (kind !== 'block' && kind !== 'address') {
+      sum += significantBits(input.bytes, at, size, little);
     }
-    offset += size;
+    at += size;
   }
-  return true;
+  return sum;
+}
+
+/** Whether what stands under a `%s` is no ordinary string, and has a pointer's size. */
+export function mayHoldAddress(layout: Layout, { bytes }: Input, at: number): boolean {
+  for (const { kind, size } of layout) {
+    const fitsPointer = kind === 'string' && (size === 2 || size === 4 || size === 8);
+    if (fitsPointer && stringOddness(bytes, at, at + size) > 0) return true;
+    at += size;
+  }
+  return false;
 }
 
 export function isTextByte(byte: number): boolean {
   return byte >= 0x20 || (byte >= 0x07 && byte <= 0x0d) || byte === 0x1b;
 }
 
-/** Text or an integer that is misread as a float is nearly always far larger or smaller. */
-const LARGEST_ORDINARY = 1e15;
-
-export function hasOrdinaryFloats(
-  fields: readonly Field[],
-  { view }: Input,
-  offset: number,
-  little: boolean,
-): boolean {
-  for (const { kind, size } of fields) {
-    const value = kind === 'float' ? Math.abs(Number(readFloat(view, offset, size, little))) : 0;
-    if (value > LARGEST_ORDINARY && value < Infinity) return false;
-    if (value > 0 && value < 1 / LARGEST_ORDINARY) return false;
-    offset += size;
+/** A fresh array holds UTF-8 without odd control codes, then only zeros. A number seldom does. */
+function stringOddness(bytes: Buffer, start: number, limit: number): number {
+  let [at, high, isText] = [start, 0, true];
+  for (; at < limit && bytes[at] !== 0; at++) {
+    high |= bytes[at] as number;
+    isText &&= isTextByte(bytes[at] as number);
   }
-  return true;
+  isText &&= high < 0x80 || isUtf8(bytes.subarray(start, at));
+  let isTidy = at < limit;
+  while (++at < limit) isTidy &&= bytes[at] === 0;
+  return (isTidy ? 0 : UNTIDY_STRING) + (isText ? 0 : ODD_VALUE);
+}
+
+/** The same for both signs, so that it does not choose between them. */
+function significantBits(bytes: Buffer, at: number, size: number, little: boolean): number {
+  const [top, step] = little ? [at + size - 1, -1] : [at, 1];
+  const fill = (bytes[top] as number) < 0x80 ? 0 : 0xff;
+  for (let left = size, from = top; left > 0; left--, from += step) {
+    const byte = (bytes[from] as number) ^ fill;
+    if (byte !== 0) return 8 * (left - 1) + 32 - Math.clz32(byte);
+  }
+  return 0;
+}
+
+function readField(field: Field, { bytes, view }: Input, at: number, little: boolean): Argument {
+  const { kind, size } = field;
+  if (kind === 'string') return textAt(bytes, at, stringEnd(bytes, at, at + size));
+  if (kind === 'float') return readFloat(view, at, size, little);
+  if (kind === 'block') return new Uint8Array(bytes.subarray(at, at + size));
+  const value = readInteger(field, view, at, little);
+  return kind === 'address' ? `0x${value.toString(16)}` : value;
 }
 
 function stringEnd(bytes: Buffer, start: number, limit: number): number {

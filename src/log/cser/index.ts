@@ -2,7 +2,7 @@ import { TARGETS, type Descriptor } from '../descriptor';
 import type { LogFormat } from '../format';
 import { formatSlots } from '../printf/parse';
 import { declaredType, isBlob, naturalSizes } from './argument-types';
-import { describeCall, describePragma, SCHEME } from './descriptors';
+import { describeCall, describeCompiled, describeElf, describePragma, SCHEME } from './descriptors';
 import { CserReader } from './reader';
 
 /** The marker, the length, the id and the checksum. */
@@ -13,6 +13,8 @@ export const cser: LogFormat = {
   macros: ['cser_dbg', 'cser_dbg_array', 'cser_trace'],
   describeCall,
   describePragma,
+  describeElf,
+  describeCompiled,
   wireSize,
   createReader: (context, lead) => new CserReader(context, lead),
 };
@@ -23,7 +25,7 @@ function wireSize({ text, types, targets }: Descriptor): string {
   formatSlots(text).forEach((slot, index) => {
     const sizes = (targets ?? TARGETS).flatMap((target) => {
       const declared = declaredType(names[index] ?? '?', target);
-      return declared?.size ?? (isBlob(slot) ? [0, Infinity] : naturalSizes(slot, target));
+      return declared?.size || (isBlob(slot) ? [0, Infinity] : naturalSizes(slot, target));
     });
     least += Math.min(...sizes);
     most += Math.max(...sizes);

@@ -1,5 +1,5 @@
 import { BoundedCache } from '../bounded-cache';
-import { TARGETS, type Target } from '../descriptor';
+import type { Target } from '../descriptor';
 import type { Slot } from '../printf/parse';
 import {
   declaredType,
@@ -12,20 +12,26 @@ import {
 } from './argument-types';
 
 export interface Field {
-  kind: Slot['kind'];
+  /** `address` is a pointer under `%s`: the text that it points to was not sent. */
+  kind: Slot['kind'] | 'address';
   size: number;
   /** How the variable itself is to be read. */
   signed: boolean;
   /** The size that C would promote it to, at which the conversion's own sign applies. */
   promoted: number;
-  /** It is declared with a type that has this size everywhere, so it says nothing of the target. */
-  fixed: boolean;
 }
 
 /** One way to divide a payload among a format's arguments. */
-export interface Layout {
-  fields: Field[];
-  target: Target;
+export type Layout = readonly Field[];
+
+/** The ways to read a payload of one length. */
+export interface Layouts {
+  /** The best that fit: by the declared types, else by what the format means on the target. */
+  likely: readonly Layout[];
+  /** All that would fit if the declared types were wrong or the format were not believed. */
+  possible: readonly Layout[];
+  /** The declared types and the format agree on every size and sign. */
+  agreed: boolean;
 }
 
 /** With more ways than this to choose from, a message is ambiguous whatever its bytes. */
@@ -33,18 +39,14 @@ export const MAX_LAYOUTS = 512;
 /** A format with more arguments is not decoded. */
 const MAX_ARGUMENTS = 32;
 
-/** The sizes that an argument may have; `undefined` is any size. */
-type Choice = readonly number[] | undefined;
-type Rule = (slot: Slot, target: Target) => Choice;
+type Rule = (slot: Slot, target: Target) => readonly number[];
 
-/** From the likeliest to the loosest. The first that fits is taken. */
-const RULES: Rule[] = [
-  naturalSizes,
-  (slot, target) => (namesItsSize(slot) ? naturalSizes(slot, target) : possibleSizes(slot)),
-  possibleSizes,
-];
+const namedSizes: Rule = (slot, target) =>
+  namesItsSize(slot) ? naturalSizes(slot, target) : possibleSizes(slot);
+const namedAndChars: Rule = (slot, target) =>
+  slot.kind === 'char' ? naturalSizes(slot, target) : namedSizes(slot, target);
 
-const cache = new BoundedCache<readonly Layout[]>(4096);
+const cache = new BoundedCache<Layouts>(4096);
 
 /** `types` are the declared ones, as a descriptor spells them. Like formats share the result. */
 export function findLayouts(
@@ -52,51 +54,86 @@ export function findLayouts(
   targets: readonly Target[],
   length: number,
   types?: string,
-): readonly Layout[] {
+): Layouts {
   const key = [slots.map((it) => `${it.length} ${it.kind}`), targets, length, types].join('/');
-  return cache.get(key, () => searchLayouts(slots, targets, length, types));
+  return cache.get(key, () => {
+    const names = types?.split(',');
+    if (slots.length > MAX_ARGUMENTS || (names && names.length !== slots.length)) {
+      return { likely: [], possible: [], agreed: false };
+    }
+    const firstFit = (rules: Rule[], declared?: string[]): Layout[] =>
+      rules.reduce<Layout[]>(
+        (found, rule) => (found.length ? found : search(slots, targets, length, rule, declared)),
+        [],
+      );
+    const likely = firstFit([naturalSizes, namedAndChars, possibleSizes], names);
+    const natural = new Set(firstFit([naturalSizes]).map((it) => JSON.stringify(it)));
+    const possible = firstFit([namedSizes, possibleSizes]);
+    const isWhole = names?.includes('?') === false;
+    return {
+      likely,
+      possible: [...possible, ...possible.flatMap((it) => withOtherSigns(it, slots))],
+      agreed: isWhole && likely.every((it) => natural.has(JSON.stringify(it))),
+    };
+  });
 }
 
-function searchLayouts(
+function search(
   slots: readonly Slot[],
   targets: readonly Target[],
   length: number,
-  types?: string,
+  rule: Rule,
+  names?: string[],
 ): Layout[] {
-  const names = types?.split(',');
-  if (slots.length > MAX_ARGUMENTS || (names && names.length !== slots.length)) return [];
-  for (const rule of RULES) {
-    const distinct = new Map<string, Layout>();
-    // Widest first: of two targets that agree on the sizes, the usual one stays.
-    for (const target of [...targets].reverse()) {
-      const declared = slots.map((_, index) => declaredType(names?.[index] ?? '?', target));
-      const choices = slots.map((slot, index) => choose(slot, declared[index], rule, target));
-      for (const sizes of fillings(choices, length)) {
-        if (distinct.has(sizes.join())) continue;
-        const fields = slots.map((slot, index) => {
-          const size = sizes[index] as number;
-          const signed = declared[index]?.signed ?? ['signed', 'star'].includes(slot.kind);
-          const promoted = Math.max(size, SIZES[target].int);
-          const fixed = TARGETS.every(
-            (it) => declaredType(names?.[index] ?? '?', it)?.size === size,
-          );
-          return { kind: slot.kind, size, signed, promoted, fixed };
-        });
-        distinct.set(sizes.join(), { fields, target });
-      }
+  const distinct = new Map<string, Layout>();
+  // Widest first: of two targets that agree on the sizes, the usual one stays.
+  for (const target of targets.toReversed()) {
+    const declared = slots.map((_, index) => declaredType(names?.[index] ?? '?', target));
+    const choices = slots.map((slot, index) => {
+      const type = declared[index];
+      if (isBlob(slot)) return type?.size ? [type.size] : undefined;
+      if (!type) return rule(slot, target);
+      return type.kind === 'float' || [1, 2, 4, 8].includes(type.size) ? [type.size] : [];
+    });
+    for (const sizes of fillings(choices, length)) {
+      if (distinct.has(sizes.join())) continue;
+      const fields = slots.map((slot, at) =>
+        fieldOf(slot, sizes[at] as number, target, declared[at]),
+      );
+      distinct.set(sizes.join(), fields);
     }
-    if (distinct.size) return [...distinct.values()];
   }
-  return [];
+  return [...distinct.values()];
 }
 
-function choose(slot: Slot, type: DeclaredType | undefined, rule: Rule, target: Target): Choice {
-  if (isBlob(slot)) return type && [type.size];
-  return type ? possibleSizes(slot).filter((size) => size === type.size) : rule(slot, target);
+/** The variable's own type counts where the conversion is for another kind. */
+function fieldOf(slot: Slot, size: number, target: Target, type?: DeclaredType): Field {
+  let kind: Field['kind'] = slot.kind;
+  const isInteger = type?.kind === 'signed' || type?.kind === 'unsigned';
+  if (type?.kind === 'pointer' && kind === 'string') kind = 'address';
+  else if (type?.kind === 'float' && kind === 'signed') kind = 'float';
+  else if (kind === 'float' && type && type.kind !== 'float' && (isInteger || size < 4)) {
+    kind = type.kind === 'signed' ? 'signed' : 'unsigned';
+  }
+  const promoted = Math.max(size, SIZES[target].int);
+  const isNarrowed = namesItsSize(slot) && naturalSizes(slot, target)[0] === size;
+  const declared = isInteger && size < promoted && !isBlob(slot) && !isNarrowed;
+  const signed = declared ? type.kind === 'signed' : kind === 'signed' || kind === 'star';
+  return { kind, size, signed, promoted };
 }
 
-/** Up to `MAX_LAYOUTS` ways to pick sizes that add up to `length`. */
-function fillings(choices: readonly Choice[], length: number): number[][] {
+/** A narrow variable under `%d` may as well be unsigned. */
+function withOtherSigns(layout: Layout, slots: readonly Slot[]): Layout[] {
+  const isOpen = ({ kind, size, promoted }: Field, index: number): boolean =>
+    kind === 'signed' && size < promoted && !namesItsSize(slots[index] as Slot);
+  if (!layout.some(isOpen)) return [];
+  return [
+    layout.map((field, index) => (isOpen(field, index) ? { ...field, signed: false } : field)),
+  ];
+}
+
+/** Up to `MAX_LAYOUTS` ways to pick sizes that add up to `length`. `undefined` is any size. */
+function fillings(choices: readonly (readonly number[] | undefined)[], length: number): number[][] {
   const found: number[][] = [];
   const deadEnds = new Set<number>();
   const extend = (sizes: number[], left: number): void => {

@@ -18,10 +18,6 @@ export class CserReader implements FrameReader {
     this.framer = new CserFramer(this.messages, context, lead);
   }
 
-  interrupted(): void {
-    this.messages.restarted();
-  }
-
   read(bytes: Buffer, start: number): void {
     const packet = this.framer.take();
     const message = this.word(packet, this.framer.input, start);

@@ -1,5 +1,3 @@
-import { utf16Kind } from '../../source/text-file';
-import type { Target } from '../descriptor';
 import type { Pragma } from '../describer';
 import { joinLiterals, skeleton } from './format-text';
 
@@ -32,11 +30,6 @@ const TRAILING_ESCAPES = /(?:\x1b\[[\d;]*[mK]){1,8}$/;
 const COLOUR_WITHOUT_ESCAPE = /(?<!\x1b)\[[\d;]*m/g;
 /* eslint-enable no-control-regex */
 
-export function buildLogBytes(content: Buffer): string {
-  const wide = utf16Kind(content);
-  return (wide ? Buffer.from(new TextDecoder(wide).decode(content)) : content).toString('latin1');
-}
-
 /** Calls `tooLong` for each message that it passes over for its length. */
 export function findPragmas(given: string, tooLong?: () => void): Pragma[] {
   const log = given.includes('\n') ? given : given.replaceAll('\r', '\n');
@@ -57,22 +50,6 @@ export function findPragmas(given: string, tooLong?: () => void): Pragma[] {
     hit = log.indexOf('#pragma', end);
   }
   return pragmas;
-}
-
-const COMPILERS: [Target, string[]][] = [
-  ['avr', ['avr-g', '-mmcu=at', 'toolchain-atmelavr']],
-  ['16-bit', ['msp430-']],
-  ['32-bit', ['-none-eabi', 'xtensa-', 'riscv32-', '-mcpu=cortex-m']],
-];
-const CROSS_COMPILER = new RegExp(COMPILERS.flatMap(([, marks]) => marks).join('|'), 'g');
-const DESKTOP_COMPILER = /(?:^|[\s/\\])(?:gcc|g\+\+|cc|c\+\+|clang(?:\+\+)?)(?:-\d+|\.exe)? +\S/;
-
-/** The processors that the compilers named in the log build for. */
-export function findTargets(log: string): Target[] | undefined {
-  const named = new Set(log.match(CROSS_COMPILER));
-  const targets = COMPILERS.filter(([, marks]) => marks.some((mark) => named.has(mark)));
-  if (targets.length) return targets.map(([target]) => target);
-  return DESKTOP_COMPILER.test(log) ? ['32-bit', '64-bit'] : undefined;
 }
 
 function readClang(log: string, start: number, end: number): string[] | undefined {

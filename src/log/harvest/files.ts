@@ -1,21 +1,23 @@
-import { createReadStream } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { stat } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { ElfError, ElfFile } from '../../elf/elf-file';
 import { fileError } from '../../file-error';
 import { C_FILE } from '../../source/extensions';
-import { readHeaders } from '../../source/headers';
-import { mayLog } from '../../source/log-calls';
-import { listFiles, readSource } from '../../source/source-files';
+import { SourceReader } from '../../source/headers';
+import { listFiles, readAhead } from '../../source/source-files';
+import { buildId } from '../build';
 import { Catalog } from '../catalog';
-import { looksLikeCatalog, parseCatalog } from '../catalog-file';
-import type { Descriptor } from '../descriptor';
+import { parseCatalog } from '../catalog-file';
 import type { Pragma } from '../describer';
-import { LOG_FORMATS } from '../formats';
-import { buildLogBytes, MAX_DESCRIPTOR_BYTES } from './build-log';
-import { Harvester, LOG_MACROS, readPragmas } from './harvester';
+import type { Descriptor } from '../descriptor';
+import { MAX_DESCRIPTOR_BYTES } from './build-log';
+import { BuildOutput } from './build-output';
+import { describeElf, Harvester, LOG_MACROS } from './harvester';
+import { openMessagesFile, type MessagesFile } from './messages-file';
 
-/** For a build log, an ELF file or a catalogue. */
-export const MAX_MESSAGES_FILE_BYTES = 256 * 1024 * 1024;
+/** The memory that one build log's distinct descriptors may take, and what one takes beside its text. */
+export const MAX_LOG_DESCRIPTOR_BYTES = 128 * 1024 * 1024;
+const DESCRIPTOR_BYTES = 128;
 
 export interface CatalogSources {
   /** Build logs, ELF files and saved catalogues. */
@@ -25,86 +27,161 @@ export interface CatalogSources {
   warn?: (text: string) => void;
 }
 
-export async function loadCatalog({ messages, source, warn }: CatalogSources): Promise<Catalog> {
-  const harvester = new Harvester();
-  const catalog = new Catalog(source ? await readSourceFolder(source, harvester, warn) : []);
-  for (const path of messages ?? []) {
-    const { descriptors, pragmas } = await readMessagesFile(path, warn);
-    const found = [...descriptors, ...harvester.fromPragmas(pragmas)];
-    if (found.length === 0) warn?.(`${path} holds no log descriptors`);
-    catalog.add(found);
+export async function loadCatalog({
+  messages = [],
+  source,
+  warn,
+}: CatalogSources): Promise<Catalog> {
+  const reader = new CatalogReader(new Catalog(), warn);
+  if (source) reader.catalog.setSource(await reader.readFolder(source));
+  for (const [path, count] of await reader.addFiles(messages)) {
+    if (count === 0) warn?.(`${path} holds no log descriptors`);
   }
-  return catalog;
+  return reader.catalog;
 }
 
-export async function readSourceFolder(
-  folder: string,
-  harvester: Harvester,
-  warn?: (text: string) => void,
-): Promise<Descriptor[]> {
-  const { files, complete, folders } = await listFiles(folder, C_FILE).catch((error) => {
-    throw fileError('read the folder', folder, error);
-  });
-  if (!complete) warn?.(`read the source in only the first ${folders} folders of ${folder}`);
-  const found: Descriptor[][] = [];
-  // The catalogue prefers what came last, which should be the project's own, shallow files.
-  for (const file of files.reverse()) {
-    found.push((await readSourceFile(join(folder, file), file, harvester)) ?? []);
-  }
-  return found.flat();
-}
+/** Fills a catalogue from files. */
+export class CatalogReader {
+  private readonly harvester = new Harvester();
+  private readonly sourcePaths = new Set<string>();
+  private sources = new SourceReader(LOG_MACROS);
 
-/** `name` is what the descriptors call the file. Nothing if it is gone or cannot be read. */
-export async function readSourceFile(
-  path: string,
-  name: string,
-  harvester: Harvester,
-): Promise<Descriptor[] | undefined> {
-  const content = await readSource(path);
-  const headers = content && mayLog(content, LOG_MACROS) ? await readHeaders(path, content) : [];
-  const found = harvester.fromSource(name, content ?? { text: '', encoding: 'utf8' }, headers);
-  return content && found;
-}
+  constructor(
+    readonly catalog: Catalog,
+    private readonly warn?: (text: string) => void,
+  ) {}
 
-/** An ELF file or a catalogue gives descriptors; a build log gives pragmas, for a `Harvester`. */
-export async function readMessagesFile(
-  path: string,
-  warn?: (text: string) => void,
-): Promise<{ descriptors: Descriptor[]; pragmas: Pragma[] }> {
-  let passedOver = false;
-  const tooLong = (): void => {
-    const limit = `the limit of ${MAX_DESCRIPTOR_BYTES / 1024} KB`;
-    if (!passedOver) warn?.(`${path} has descriptors over ${limit}, which are left out`);
-    passedOver = true;
-  };
-  try {
-    const content = await readWithinLimit(path);
-    if (content.toString('latin1', 0, 4) === '\x7fELF') {
-      const descriptors = LOG_FORMATS.flatMap((it) => it.describeElf?.(content, tooLong) ?? []);
-      return { descriptors, pragmas: [] };
+  /** The descriptors of each source file, by its name: by default its path below the folder. */
+  async readFolder(
+    folder: string,
+    nameOf?: (path: string) => string,
+  ): Promise<Map<string, Descriptor[]>> {
+    const { files, complete, folders } = await listFiles(folder, C_FILE).catch((error) => {
+      throw fileError('read the folder', folder, error);
+    });
+    if (!complete) this.warn?.(`read the source in only the first ${folders} folders of ${folder}`);
+    for (const file of files) this.sourcePaths.add(join(folder, file));
+    this.sources = new SourceReader(LOG_MACROS, [...this.sourcePaths]);
+    const found = new Map<string, Descriptor[]>();
+    for await (const [file, read] of readAhead(files, (it) =>
+      this.sources.read(join(folder, it)),
+    )) {
+      const name = nameOf?.(join(folder, file)) ?? file;
+      if (read) found.set(name, this.harvester.fromSource(name, read.file, read.headers));
     }
-    return looksLikeCatalog(content)
-      ? { descriptors: parseCatalog(content), pragmas: [] }
-      : { descriptors: [], pragmas: readPragmas(buildLogBytes(content), tooLong) };
-  } catch (error) {
-    throw fileError('read', path, error);
+    this.sources.forget();
+    return found;
   }
-}
 
-async function readWithinLimit(path: string): Promise<Buffer> {
-  const check = (size: number): void => {
-    if (size <= MAX_MESSAGES_FILE_BYTES) return;
-    throw new Error(`it is over the limit of ${MAX_MESSAGES_FILE_BYTES / 2 ** 20} MB`);
-  };
-  const status = await stat(path);
-  check(status.size);
-  if (status.isFile()) return readFile(path);
-  // A pipe, as from `<(make 2>&1)`, tells no size.
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
-    check((size += chunk.length));
-    chunks.push(chunk);
+  /** `name` is what the descriptors call the file. Nothing if it is gone or cannot be read. */
+  async readSource(path: string, name: string): Promise<Descriptor[] | undefined> {
+    const read = await this.sources.read(path);
+    this.sources.forget();
+    const found = this.harvester.fromSource(
+      name,
+      read?.file ?? { text: '', encoding: 'utf8' },
+      read?.headers,
+    );
+    return read && found;
   }
-  return Buffer.concat(chunks);
+
+  /** Of a build that is running now. Gives the number of its descriptors. */
+  addPragmas(pragmas: readonly Pragma[]): number {
+    const descriptors = this.harvester.fromPragmas(pragmas);
+    this.catalog.add(descriptors);
+    return descriptors.length;
+  }
+
+  /** Build logs, ELF files and catalogues. Gives the number of descriptors in each that was read. */
+  async addFiles(
+    paths: readonly string[],
+    failed?: (error: Error) => void,
+  ): Promise<Map<string, number>> {
+    const counts = new Map<string, number>();
+    const elves: [string, MessagesFile][] = [];
+    const attempt = (path: string, work: () => Promise<unknown>): Promise<unknown> =>
+      work().catch((cause) => {
+        const error = fileError('read', path, cause);
+        return failed ? failed(error) : Promise.reject(error);
+      });
+    for (const path of paths) {
+      await attempt(path, async () => {
+        const file = await openMessagesFile(path);
+        // An ELF file may need the texts of its build's log.
+        return file.kind === 'elf'
+          ? elves.push([path, file])
+          : counts.set(path, await this.add(path, file));
+      });
+    }
+    for (const [path, file] of elves)
+      await attempt(path, async () => counts.set(path, await this.add(path, file)));
+    return counts;
+  }
+
+  private async add(path: string, file: MessagesFile): Promise<number> {
+    const { catalog } = this;
+    if (file.kind === 'catalog') {
+      const stored = parseCatalog(await file.content());
+      catalog.merge(stored);
+      return stored.builds.reduce((sum, it) => sum + it.descriptors.length, stored.source.length);
+    }
+    const status = await stat(path);
+    const at = status.isFile() ? status.mtimeMs : Date.now();
+    const id = buildId(resolve(path), at, status.size);
+    const known = catalog.builds.find((build) => build.id === id);
+    if (known) return known.descriptors.length;
+
+    let isNamed = false;
+    const tooLong = (): void => {
+      const limit = `the limit of ${MAX_DESCRIPTOR_BYTES / 1024} KB`;
+      if (!isNamed) this.warn?.(`${path} has descriptors over ${limit}, which are left out`);
+      isNamed = true;
+    };
+    const descriptors =
+      file.kind === 'log'
+        ? await this.readLog(file.pieces(), at, tooLong)
+        : this.readElf(path, await file.content(), at, tooLong);
+    catalog.add(descriptors, { id, name: path, at });
+    return descriptors.length;
+  }
+
+  private readElf(path: string, content: Buffer, at: number, tooLong: () => void): Descriptor[] {
+    const recorded = describeElf(content, tooLong);
+    try {
+      return [
+        ...recorded,
+        ...this.harvester.fromDebugInfo(new ElfFile(content), recorded, at, this.catalog),
+      ];
+    } catch (error) {
+      if (!(error instanceof ElfError)) throw error;
+      this.warn?.(`cannot read the debug information of ${path}: ${error.message}`);
+      return recorded;
+    }
+  }
+
+  private async readLog(
+    pieces: AsyncIterable<string>,
+    at: number,
+    tooLong: () => void,
+  ): Promise<Descriptor[]> {
+    const output = new BuildOutput(undefined, tooLong);
+    const distinct = new Map<string, Descriptor>();
+    let bytes = 0;
+    const take = (pragmas: Pragma[]): void => {
+      for (const it of this.harvester.fromPragmas(pragmas, at)) {
+        const key = [it.id, it.line, it.file, it.types].join();
+        if (distinct.has(key)) continue;
+        distinct.set(key, it);
+        for (const { text } of [it, ...(it.alternatives ?? [])])
+          bytes += DESCRIPTOR_BYTES + text.length;
+      }
+      if (bytes <= MAX_LOG_DESCRIPTOR_BYTES) return;
+      throw new Error(
+        `its descriptors are over the limit of ${MAX_LOG_DESCRIPTOR_BYTES / 2 ** 20} MB`,
+      );
+    };
+    for await (const piece of pieces) take(output.push(piece));
+    take(output.end());
+    return [...distinct.values()];
+  }
 }

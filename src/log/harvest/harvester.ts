@@ -1,78 +1,112 @@
-import { bytesToText, detached } from '../../source/c-literals';
+import { DebugInfo } from '../../elf/debug-info';
+import type { ElfFile } from '../../elf/elf-file';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
 import { fileName, tailLength } from '../../source/paths';
 import type { TextFile } from '../../source/text-file';
 import type { Catalog } from '../catalog';
-import type { Descriptor } from '../descriptor';
 import type { Pragma } from '../describer';
+import { sharesLine, type Descriptor } from '../descriptor';
+import type { LogFormat } from '../format';
 import { LOG_FORMATS } from '../formats';
-import { findPragmas, findTargets } from './build-log';
 
 export const LOG_MACROS = LOG_FORMATS.flatMap(({ macros }) => macros);
 
+/** Files that are copied together may differ in their times by this much. */
+const SAME_TIME_MS = 100;
+
 export function describeCall(call: LogCall, file: string): Descriptor[] {
-  const format = LOG_FORMATS.find(({ macros }) => macros.includes(call.macro));
-  return format?.describeCall(call, file) ?? [];
+  return formatOf(call)?.describeCall(call, file) ?? [];
 }
 
-export function readPragmas(log: string, tooLong?: () => void): Pragma[] {
-  const pragmas = findPragmas(log, tooLong);
-  const targets = pragmas.length ? findTargets(log) : undefined;
-  const files = new Map(pragmas.map(({ file }) => [file, bytesToText(detached(file))]));
-  return pragmas.map(({ file, line, readings }) => {
-    return { file: files.get(file) as string, line, readings: readings.map(detached), targets };
-  });
+export function describeElf(content: Buffer, tooLong?: () => void): Descriptor[] {
+  return LOG_FORMATS.flatMap((format) => format.describeElf?.(content, tooLong) ?? []);
 }
 
-/** Makes descriptors. It remembers the source's calls, which mend what a compiler mangled. */
+interface SourceFile {
+  path: string;
+  calls: LogCall[];
+  /** When it or one of its headers was last changed. */
+  changedAt: number;
+}
+
+/** Makes descriptors. It remembers the source's calls, which add to what a compiler told. */
 export class Harvester {
-  /** By the file's name, then by its path, then by each line that a call covers. */
-  private readonly calls = new Map<string, Map<string, Map<number, LogCall[]>>>();
-  /** By path: the texts that the file had when it was last read. */
-  private readonly texts = new Map<string, Set<string>>();
+  /** By the file's name, then by its path. */
+  private readonly files = new Map<string, Map<string, SourceFile>>();
 
-  fromSource(file: string, content: TextFile, headers: readonly TextFile[] = []): Descriptor[] {
+  fromSource(path: string, content: TextFile, headers: readonly TextFile[] = []): Descriptor[] {
     const calls = findLogCalls(content, LOG_MACROS, headers);
-    const byLine = new Map<number, LogCall[]>();
-    for (const call of calls) {
-      for (let line = call.line; line <= call.endLine; line++) {
-        byLine.set(line, [...(byLine.get(line) ?? []).slice(-15), call]);
-      }
-    }
-    const name = fileName(file);
-    const namesakes = this.calls.get(name) ?? new Map<string, Map<number, LogCall[]>>();
-    this.calls.set(name, namesakes.set(file, byLine));
-    const descriptors = calls.flatMap((call) => describeCall(call, file));
-    const readings = descriptors.flatMap((it) => [it, ...(it.alternatives ?? [])]);
-    this.texts.set(file, new Set(readings.map(({ text }) => text)));
-    return descriptors;
+    const changedAt = Math.max(...[content, ...headers].map((it) => it.changedAt ?? 0));
+    const name = fileName(path);
+    const namesakes = this.files.get(name) ?? new Map<string, SourceFile>();
+    this.files.set(name, namesakes.set(path, { path, calls, changedAt }));
+    return calls.flatMap((call) => describeCall(call, path));
   }
 
-  /** The catalogue's collisions, less the texts that were in the source and are there no more. */
-  collisions(catalog: Catalog): Descriptor[][] {
-    return catalog.collisions().flatMap((same) => {
-      const current = same.filter(({ text }) => {
-        const seen = same.filter((it) => it.origin === 'source' && it.text === text);
-        return seen.length === 0 || seen.some(({ file }) => this.texts.get(file)?.has(text));
-      });
-      return current.some(({ text }) => text !== current[0]?.text) ? [current] : [];
-    });
-  }
-
-  fromPragmas(pragmas: readonly Pragma[]): Descriptor[] {
+  fromPragmas(pragmas: readonly Pragma[], builtAt = Infinity): Descriptor[] {
     return pragmas.flatMap((pragma) => {
-      const withCalls = { ...pragma, calls: this.callsAt(pragma) };
+      const files = this.filesLike(pragma.file);
+      const calls = files.flatMap((it) => it.calls.filter((call) => sharesLine(call, pragma)));
+      const sourceIsNewer = files.some((it) => isNewer(it, builtAt));
       for (const format of LOG_FORMATS) {
-        const descriptors = format.describePragma(withCalls);
+        const descriptors = format.describePragma({ ...pragma, calls, sourceIsNewer });
         if (descriptors.length) return descriptors;
       }
       return [];
     });
   }
 
-  private callsAt({ file, line }: Pragma): LogCall[] {
-    return [...(this.calls.get(fileName(file)) ?? [])]
-      .sort(([a], [b]) => tailLength(b, file) - tailLength(a, file))
-      .flatMap(([, byLine]) => byLine.get(line) ?? []);
+  /** The source's calls that an ELF file has debug information of, but did not record. */
+  fromDebugInfo(
+    elf: ElfFile,
+    recorded: readonly Descriptor[],
+    builtAt: number,
+    catalog: Catalog,
+  ): Descriptor[] {
+    let debug: DebugInfo | undefined;
+    const isRecorded = new Set(recorded.map(({ scheme, file }) => `${scheme} ${fileName(file)}`));
+    const logged = catalog.builds.find(({ descriptors }) => descriptors[0]?.origin === 'build');
+    const files = [...this.files.values()].flatMap((namesakes) => [...namesakes.values()]);
+    return files.flatMap((file) =>
+      file.calls.flatMap((call) => {
+        const format = formatOf(call);
+        if (!format?.describeCompiled || call.inMacro) return [];
+        if (isRecorded.has(`${format.id} ${fileName(file.path)}`)) return [];
+        const isEdited = isNewer(file, builtAt);
+        const [own] = describeCall(call, file.path);
+        // A build's output has the line that an edited call had, and a text that macros hide.
+        const told = (own ? catalog.find(own.scheme, own.id) : (logged?.descriptors ?? [])).find(
+          (it) =>
+            it.origin === 'build' &&
+            (sharesLine(it, call) ? !!own || !isEdited : !!own && isEdited) &&
+            this.filesLike(it.file).includes(file),
+        );
+        const known = told ?? own;
+        const found = known
+          ? format.describeCompiled(call, known, elf, (debug ??= new DebugInfo(elf)))
+          : [];
+        // An edited call may name other variables than it did, so its types are not exact.
+        return found.map((it): Descriptor => ({
+          ...it,
+          earlier: undefined,
+          origin: isEdited ? 'build' : 'elf',
+        }));
+      }),
+    );
   }
+
+  /** Those whose paths end most like a compiler's. */
+  private filesLike(path: string): SourceFile[] {
+    const namesakes = [...(this.files.get(fileName(path))?.values() ?? [])];
+    const longest = Math.max(...namesakes.map((it) => tailLength(it.path, path)));
+    return namesakes.filter((it) => tailLength(it.path, path) === longest);
+  }
+}
+
+function formatOf({ macro }: LogCall): LogFormat | undefined {
+  return LOG_FORMATS.find(({ macros }) => macros.includes(macro));
+}
+
+function isNewer({ changedAt }: SourceFile, builtAt: number): boolean {
+  return changedAt > builtAt + SAME_TIME_MS;
 }

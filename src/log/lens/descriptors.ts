@@ -4,24 +4,16 @@ import type { LogCall } from '../../source/log-calls';
 import type { Descriptor } from '../descriptor';
 import { LEVELS, type Level } from '../events';
 import type { Pragma } from '../describer';
-import { MAX_DESCRIPTOR_BYTES } from '../harvest/build-log';
+import { sectionTexts } from '../harvest/section-texts';
 import { expansions, joinLiterals, reconcile } from '../harvest/format-text';
 
 export const SCHEME = 'lens';
 export const MACROS = LEVELS.map((level) => `LENS_${level.toUpperCase()}`);
 
-/** Of an ELF file's `.lens` section. A descriptor takes about 100 bytes. */
-export const MAX_SECTION_BYTES = 16 * 1024 * 1024;
-
 const HASHED_BYTES = 128;
 const MARK = `lens:(${LEVELS.join('|')}):`;
 const PRAGMA_TEXT = new RegExp(`^${MARK}([^]*)`);
 const ELF_ENTRY = new RegExp(`^([^]*?):(\\d{1,9}):${MARK}([^]*)`);
-
-export interface LensDescriptor extends Descriptor {
-  /** From source: the last line that a compiler may give this call, or 0 if it may give any. */
-  endLine?: number;
-}
 
 /** The id of a format, given as bytes. */
 export function lensId(level: Level, bytes: string): number {
@@ -32,7 +24,7 @@ export function lensId(level: Level, bytes: string): number {
   return (sum + 8 * bytes.length + LEVELS.indexOf(level)) >>> 0;
 }
 
-export function describeCall(call: LogCall, file: string): LensDescriptor[] {
+export function describeCall(call: LogCall, file: string): Descriptor[] {
   const level = LEVELS[MACROS.indexOf(call.macro)] as Level;
   const { line } = call;
   // A call inside a macro gets the line at which that macro is used.
@@ -53,19 +45,7 @@ export function describePragma({ file, line, readings, calls = [] }: Pragma): De
 }
 
 export function describeElf(elf: Buffer, tooLong?: () => void): Descriptor[] {
-  const sections = new ElfFile(elf).contents('.lens');
-  if (sections.reduce((sum, { length }) => sum + length, 0) > MAX_SECTION_BYTES) {
-    throw new Error(`its descriptors are over the limit of ${MAX_SECTION_BYTES / 2 ** 20} MB`);
-  }
-  // An inlined call is there once for each copy.
-  const entries = new Set<string>();
-  for (const section of sections) {
-    for (const [entry] of section.toString('latin1').matchAll(/[^\0]+/g)) {
-      if (entry.length > MAX_DESCRIPTOR_BYTES) tooLong?.();
-      else if (entry.includes(':lens:')) entries.add(entry);
-    }
-  }
-  return [...entries].flatMap((entry) => {
+  return sectionTexts(new ElfFile(elf), '.lens', ':lens:', tooLong).flatMap((entry) => {
     const [, file = '', line, level, spelled = ''] = ELF_ENTRY.exec(entry) ?? [];
     const text = joinLiterals(spelled);
     if (!level || text === undefined) return [];
@@ -77,8 +57,8 @@ export function describeElf(elf: Buffer, tooLong?: () => void): Descriptor[] {
 function describe(
   level: Level,
   texts: readonly string[],
-  place: Pick<LensDescriptor, 'file' | 'line' | 'endLine' | 'origin'>,
-): LensDescriptor[] {
+  place: Pick<Descriptor, 'file' | 'line' | 'endLine' | 'origin'>,
+): Descriptor[] {
   const [likeliest, ...alternatives] = [...new Set(texts)].map((bytes) => ({
     id: lensId(level, bytes),
     text: bytesToText(bytes),

@@ -1,6 +1,6 @@
 import { BoundedCache } from '../bounded-cache';
-import type { Descriptor } from '../descriptor';
-import { LEVELS, type LogMessage, type UnknownMessage } from '../events';
+import { placesOf, type Descriptor } from '../descriptor';
+import { LEVELS, type Entry, type LogMessage, type UnknownMessage } from '../events';
 import type { ReaderContext } from '../format';
 import { splitMessage, type SplitMessage } from '../printf/compile';
 import { formatSlots, type Slot } from '../printf/parse';
@@ -15,8 +15,8 @@ const BUFFER_BYTES = 1024;
 /** Lines come from the wire, so their cache needs a bound. */
 const MAX_CACHED_SITES = 65_536;
 
-/** One log call in the running firmware. It is flat, since each step in memory costs time. */
-interface Site extends SplitMessage, Pick<Descriptor, 'text' | 'file' | 'line' | 'level'> {
+/** One log call in the running firmware. One flat object: pointer chasing dominated the profile. */
+interface Site extends SplitMessage, Entry {
   sentLine: number;
   kinds: readonly Slot['kind'][];
 }
@@ -70,7 +70,20 @@ export class LensMessages {
       return this.unknown(reason, length, argumentsEnd, time, size);
     }
     const text = site.fill(site.words, this.arguments.printable);
-    return { kind: 'message', text, format, args, size, id, file, line, level, time };
+    const message: LogMessage = {
+      kind: 'message',
+      text,
+      format,
+      args,
+      size,
+      id,
+      file,
+      line,
+      level,
+      time,
+    };
+    if (site.places) message.places = site.places;
+    return message;
   }
 
   private unknown(
@@ -101,9 +114,10 @@ export class LensMessages {
     const known = this.sites.get(key);
     if (known?.sentLine === line) return known;
 
-    const descriptor = this.places.find(id, line);
-    if (typeof descriptor === 'string') return descriptor;
-    const { text, file } = descriptor;
+    const calls = this.places.find(id, line);
+    if (typeof calls === 'string') return calls;
+    const { text, level } = calls[0] as Descriptor;
+    const place = placesOf(calls);
     const kinds = formatSlots(text).map(({ kind }) => kind);
     const { words, fill } = splitMessage(text);
     const site = {
@@ -112,9 +126,10 @@ export class LensMessages {
       words,
       fill,
       text,
-      file,
-      line: descriptor.line,
-      level: LEVELS.find((level) => level === descriptor.level),
+      file: place.file,
+      line: place.line,
+      places: place.places,
+      level: LEVELS.find((it) => it === level),
     };
     this.sites.set(key, site);
     return site;

@@ -1,7 +1,7 @@
 import { fileName } from '../../source/paths';
 import type { Descriptor } from '../descriptor';
 import type { ReaderContext } from '../format';
-import { SCHEME, type LensDescriptor } from './descriptors';
+import { SCHEME } from './descriptors';
 
 /** The device sends no more than this of a line's number. */
 const LINE_BITS = 0xffff;
@@ -19,9 +19,9 @@ export class Places {
     this.elfCheckedAt = -1;
   }
 
-  /** The call that sent a message, or the reason why none is known. */
-  find(id: number, line: number): Descriptor | string {
-    const known: readonly LensDescriptor[] = this.context.catalog.find(SCHEME, id);
+  /** The calls that may have sent a message, or the reason why none is known. */
+  find(id: number, line: number): readonly Descriptor[] | string {
+    const known = this.context.catalog.find(SCHEME, id);
     const compiled = known.filter(({ origin }) => origin !== 'source');
     const places = compiled.length > 0 ? compiled : known;
     const here = places.filter((it) => covers(it, line));
@@ -35,12 +35,12 @@ export class Places {
     if (candidates.some(({ text }) => text !== best.text)) {
       return 'ambiguous: different texts have this id';
     }
-    const moved = candidates === places ? best : movedInSource(best, known, line);
+    const moved = candidates === places ? best : movedSince(best, known, line);
     if (moved) {
       const { text, file } = moved;
       this.warn(`${JSON.stringify(text)} from line ${line}, not from ${file}:${moved.line}`);
     }
-    return best;
+    return candidates;
   }
 
   /** Only an ELF file holds all of a build's calls: a build's output may be of a few files. */
@@ -61,21 +61,22 @@ export class Places {
   }
 }
 
-/** Where the source has the call now, if it was edited since the build. */
-function movedInSource(
+/** Where the source, or else the newest build, has the call now, if it has moved. */
+function movedSince(
   built: Descriptor,
-  known: readonly LensDescriptor[],
+  known: readonly Descriptor[],
   line: number,
 ): Descriptor | undefined {
-  const name = fileName(built.file);
-  const calls = known.filter(({ origin, file }) => origin === 'source' && fileName(file) === name);
+  const now = known.filter((it) => !it.earlier && fileName(it.file) === fileName(built.file));
+  const inSource = now.filter(({ origin }) => origin === 'source');
+  const calls = inSource.length > 0 ? inSource : now;
   return calls.some((it) => covers(it, line) || isInMacro(it)) ? undefined : calls[0];
 }
 
-function covers({ line, endLine = line }: LensDescriptor, sent: number): boolean {
+function covers({ line, endLine = line }: Descriptor, sent: number): boolean {
   return ((sent - line) & LINE_BITS) <= endLine - line;
 }
 
-function isInMacro({ endLine }: LensDescriptor): boolean {
+function isInMacro({ endLine }: Descriptor): boolean {
   return endLine === 0;
 }

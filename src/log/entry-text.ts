@@ -1,0 +1,46 @@
+import type { Entry, LogMessage, Place } from './events';
+
+/* How every view words an entry's places, and the doubt about a guess. */
+
+/** Where its calls stand now. With several readings, those of the one that is shown. */
+export function currentPlaces(entry: Omit<Entry, 'text'> & Pick<LogMessage, 'readings'>): Place[] {
+  const { file, line = 0, places } = entry.readings?.[0] ?? entry;
+  return places?.filter(({ earlier }) => !earlier) ?? (file === undefined ? [] : [{ file, line }]);
+}
+
+export function spellPlace({ file, line }: Place): string {
+  return `${file}:${line}`;
+}
+
+/** As in `guess`, or `guess, or "value -56" at main.c:5`. Nothing for a fact. */
+export function guessNote(message: LogMessage, spell = spellPlace): string | undefined {
+  if (!message.guess) return undefined;
+  const others = (message.readings ?? []).slice(1).map((reading) => {
+    const places = currentPlaces(reading).map(spell).join(' or ');
+    return `, or ${JSON.stringify(reading.text)}${places && ` at ${places}`}`;
+  });
+  return `guess${others.join('')}`;
+}
+
+/** Why a message is a guess, and how to settle it. */
+export function guessAdvice({ readings }: Pick<LogMessage, 'readings'>): string {
+  const older = 'If the board runs the newest build, turn on serialLens.assumeNewestBuild.';
+  return readings
+    ? `Several calls or builds have this text with different types. Reword one. ${older}`
+    : 'cser sends no types, and these bytes could be read another way. The ELF file settles it: ' +
+        'build with our cser_dbg.h or with -g, and leave the file in a build folder or choose ' +
+        `"Add messages from a build log or ELF". If that is done, an older build differs. ${older}`;
+}
+
+/** The JSON fields that say what is not certain about a message. */
+export function doubtsJson({ places, guess, readings }: LogMessage): object {
+  const listed = (all?: readonly Place[]): unknown =>
+    all?.map(({ file, line }) => ({ file, line }));
+  return {
+    places: listed(places),
+    guess,
+    readings: readings?.map(({ text, file, line, places }) => {
+      return { text, file, line, places: listed(places) };
+    }),
+  };
+}
