@@ -25,17 +25,22 @@ export class LogDecoder {
     const text = (this.text = new TextLines(options));
     const readers = (this.readers = formats.map((format) => format.createReader(context, lead)));
     let lastFormat = -1;
+    let afterText = false;
     this.splitter = new Splitter(
       readers.map(({ framer }) => framer),
       {
         frame(bytes, start, end, format) {
-          text.releaseAll();
-          lead.kind = 'gap';
+          if (afterText) {
+            text.releaseAll();
+            lead.kind = 'gap';
+            afterText = false;
+          }
           if (format !== lastFormat) options.recognised?.(formats[format] as LogFormat);
           lastFormat = format;
           (readers[format] as FrameReader).read(bytes, start, end);
         },
         rest(bytes, start, end) {
+          afterText = true;
           lead.follow(bytes, start, end);
           for (const reader of readers) reader.skipped?.(bytes, start, end);
           text.push(bytes, start, end);

@@ -32,7 +32,7 @@ export class Splitter {
   /** `held` is its beginning. */
   private store = EMPTY;
   private position = 0;
-  private lastFramer = Infinity;
+  private lastFramer: number;
   private readonly byStartByte = new Int8Array(256).fill(-1);
 
   /** A framer with a stronger check comes earlier. */
@@ -40,6 +40,7 @@ export class Splitter {
     private readonly framers: readonly Framer[],
     private readonly sink: SplitterSink,
   ) {
+    this.lastFramer = framers.length;
     framers.forEach(({ startByte }, index) => (this.byStartByte[startByte] = index));
   }
 

@@ -106,6 +106,30 @@ describe.each([
     },
   );
 
+  test.each([
+    ['a short one', '\x01\xaa\x55\x01OK\r\n'],
+    ['one that is not ASCII', `\x01\xaa\x55\x01${utf8('温度正常温度正常')}\n`],
+    ['one right behind a start byte', '\x01\xaa\x55$GNVTG,58.10\n'],
+  ])('shows a line behind binary at once: %s', (_, bytes) => {
+    const both = twins();
+    for (const { send } of both) send(raw(bytes));
+    expect(both[0].events).toEqual(both[1].events);
+    expect(kindsOf(both[0].events)).toContain('text');
+  });
+
+  test('shows a prompt behind binary after 40 ms', () => {
+    const both = twins();
+    for (const { send } of both) send(raw(`\x01\xaa\x55\x01${utf8('请输入命令：')}`));
+    vi.advanceTimersByTime(41);
+    expect(both[0].events).toEqual(both[1].events);
+  });
+
+  test('is not taken for a cser board after two chance packets far apart', () => {
+    const chance = Buffer.concat([packet(int32(1)), raw('\n')]);
+    const bytes = Buffer.concat([chance, raw('\x01\xaa\x04 no packet\n'), chance, UBX_NMEA]);
+    expect(kindsOf(decode(bytes, { catalog })).filter((it) => it === 'unknown')).toHaveLength(2);
+  });
+
   test('loses no text that happens to have the checksum of a packet', () => {
     for (const [before, filler] of [
       ['\xc3', 'x'],
@@ -224,7 +248,9 @@ describe('a board that does send packets', () => {
 
   test('works in text mode behind noise too', () => {
     const first = packet(raw('The temperature in the room is %d now\n\0'), int32(21));
-    expect(textsIn(decode(Buffer.concat([raw('\x01\x02'), first]), {}, [1]))).toHaveLength(1);
+    const lines = packet(raw('first line\nsecond line\0'));
+    const noise = raw('\x01\x02');
+    expect(textsIn(decode(Buffer.concat([noise, first, noise, lines]), {}, [1]))).toHaveLength(2);
   });
 
   test('may pause inside its first frame', () => {
@@ -253,6 +279,16 @@ describe('a board that does send packets', () => {
       [1],
     );
     expect(textsIn(events)).toEqual(['on']);
+  });
+
+  test('may put a line into any later Lens frame', () => {
+    const [descriptor, frames] = [lensDescriptor('%s'), new LensFrames()];
+    const bytes = Buffer.concat([
+      frames.started(),
+      raw('\x01'),
+      frames.log(descriptor, ['a line\n']),
+    ]);
+    expect(textsIn(decode(bytes, { catalog: new Catalog([descriptor]) }))).toEqual(['a line']);
   });
 
   test('has no line with such letters held for long either', () => {
