@@ -49,9 +49,9 @@ export function findLogCalls(
       return [{ macro: name.text, format: format.map(bytesOf), args, types, inMacro, ...place }];
     });
 
-  const unused = source.macros.all
-    .slice(source.firstOwnMacro)
-    .filter(({ used, body }) => !used && body.some(({ text }) => macros.includes(text)));
+  const unused = source.ownMacros.filter(
+    ({ used, body }) => !used && body.some(({ text }) => macros.includes(text)),
+  );
   const calls = [
     ...callsIn(source.tokens, false),
     ...unused.flatMap(({ body }) => callsIn(source.macros.expand(body), true)),

@@ -2,16 +2,11 @@ import { bytesToText, literalBytes } from '../c-literals';
 import { fileName } from '../paths';
 import type { TextFile } from '../text-file';
 import { upTo } from './heads';
-import { Macros } from './macros';
+import { Macros, type Macro } from './macros';
 import { Outline } from './outline';
 import { preprocess } from './preprocess';
+import { TokenList } from './token-list';
 import { placeOf, readBracketed, spell, type Place, type Token } from './tokens';
-
-export interface Call {
-  name: string;
-  args: Token[][];
-  place: Place;
-}
 
 /** How many constants may stand for one another before a literal comes. */
 const MAX_INDIRECTIONS = 4;
@@ -21,19 +16,12 @@ const MAX_TEXT_LENGTH = 10_000;
 /** An expression with one of these has no one text. */
 const COMPUTING = new Set(['{', '[', '?', '.', '->', '+']);
 
-/** How many uses of one name `find` gives. It bounds the work on broken text. */
-const MAX_USES = 1000;
-
-/** One C or C++ file. Log calls, registrations and port hints are all read from this. */
-export class CFile {
-  /** Without directives, and without what `#if 0` turns off. */
-  readonly tokens: Token[];
+/** One C or C++ file. Its `tokens` are without directives, and without what `#if 0` turns off. */
+export class CFile extends TokenList {
   readonly macros: Macros;
-  /** The macros before this order are the headers'. */
-  readonly firstOwnMacro: number;
+  readonly ownMacros: Macro[];
   private readonly included: string[];
   private readonly headerTokens: Token[][];
-  private readonly byName = new Map<string, number[]>();
   /** Remembered, since constants made of constants would otherwise multiply the work. */
   private readonly constantTexts = new Map<string, string | undefined>();
   private outlined?: Outline;
@@ -44,17 +32,15 @@ export class CFile {
     watched: readonly string[] = [],
     headers: readonly TextFile[] = [],
   ) {
-    this.macros = new Macros(watched);
-    this.headerTokens = headers.map(({ text }) => preprocess(text, this.macros, true).code);
-    this.firstOwnMacro = this.macros.all.length;
-    const { code, includes } = preprocess(file.text, this.macros, watched.length > 0);
-    this.tokens = code;
+    const macros = new Macros(watched);
+    const headerTokens = headers.map(({ text }) => preprocess(text, macros, true).code);
+    const headerMacros = macros.all.length;
+    const { code, includes } = preprocess(file.text, macros, watched.length > 0);
+    super(code);
+    this.macros = macros;
+    this.ownMacros = macros.all.slice(headerMacros);
+    this.headerTokens = headerTokens;
     this.included = includes.map((path) => fileName(path).toLowerCase());
-    code.forEach(({ kind, text }, index) => {
-      const known = this.byName.get(text);
-      if (kind === 'name' && !known) this.byName.set(text, [index]);
-      else if (known && known.length < MAX_USES) known.push(index);
-    });
   }
 
   get outline(): Outline {
@@ -64,32 +50,6 @@ export class CFile {
   /** By file name, in any folder and any case. */
   includes(...headers: string[]): boolean {
     return headers.some((header) => this.included.includes(header.toLowerCase()));
-  }
-
-  mentions(...names: string[]): boolean {
-    return names.some((name) => this.byName.has(name));
-  }
-
-  /** The indexes of the tokens that spell this name. */
-  find(name: string): readonly number[] {
-    return this.byName.get(name) ?? [];
-  }
-
-  /** Each of these names with a bracketed list behind it, in the file's order. */
-  calls(...names: string[]): Call[] {
-    return names
-      .flatMap((name) => this.find(name))
-      .sort((a, b) => a - b)
-      .flatMap((index) => this.callAt(index) ?? []);
-  }
-
-  callAt(index: number, brackets = '('): Call | undefined {
-    const [name, open] = [this.tokens[index], this.tokens[index + 1]];
-    if (!name || open?.kind !== 'mark' || !brackets.includes(open.text)) return undefined;
-    const list = readBracketed(this.tokens, index + 1);
-    if (!list) return undefined;
-    const place = placeOf([name, this.tokens[list.close] as Token]);
-    return { name: name.text, args: joinTemplateArguments(list.items), place };
   }
 
   /** The variables of this type that are set from braces: `Type name[] = { … }`. */
@@ -115,7 +75,7 @@ export class CFile {
   }
 
   /** What a macro or an initialised variable of this file stands for. */
-  private valueOf(name: string): Token[] | undefined {
+  private meaningOf(name: string): Token[] | undefined {
     const macro = this.macros.definitions(name).at(-1);
     if (macro) return macro.body;
     const starts = this.find(name)
@@ -154,14 +114,14 @@ export class CFile {
       const isSum = rest.length === 2 && rest[0]?.text === '+';
       return isSum && a !== undefined && b !== undefined ? a + b : undefined;
     }
-    if (only.kind === 'name') return this.integer(this.valueOf(only.text), depth + 1);
+    if (only.kind === 'name') return this.integer(this.meaningOf(only.text), depth + 1);
     const value = Number(only.text.replace(/'|[ul]+$/gi, ''));
     return Number.isInteger(value) ? value : undefined;
   }
 
   private constantText(name: string, depth: number): string | undefined {
     if (depth < MAX_INDIRECTIONS && !this.constantTexts.has(name)) {
-      this.constantTexts.set(name, this.text(this.valueOf(name), depth + 1));
+      this.constantTexts.set(name, this.text(this.meaningOf(name), depth + 1));
     }
     return this.constantTexts.get(name);
   }
@@ -174,17 +134,4 @@ export class CFile {
     while (/^(?:=|PROGMEM)$/.test(tokens[at]?.text ?? '')) at++;
     return at;
   }
-}
-
-/** The comma in `scale<int, 2>` divides no arguments. */
-function joinTemplateArguments(items: Token[][]): Token[][] {
-  const joined: Token[][] = [];
-  let open = 0;
-  for (const item of items) {
-    if (open > 0) joined.at(-1)?.push(...item);
-    else joined.push(item);
-    if (item.some(({ text }) => text === '{')) continue;
-    for (const { text } of item) open += text === '<' ? 1 : text === '>' && open > 0 ? -1 : 0;
-  }
-  return open === 0 ? joined : items;
 }

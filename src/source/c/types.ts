@@ -60,7 +60,7 @@ export class Types {
 
   /** Adds what a statement or a parameter declares, if anything. */
   declare(words: Word[], scope: Scope, at: number, isParameter = false): void {
-    if (STATEMENT.test(words[0]?.text ?? '')) return;
+    if (STATEMENT.test(words[0]?.text ?? '') || /^(?:[=.]|->)$/.test(words[1]?.text ?? '.')) return;
     let shared: Word[] = [];
     for (const item of split(words, ',')) {
       const all = [...shared, ...upTo(item, '=', ':', '{')];

@@ -1,6 +1,6 @@
 import type { CFile } from '../c/file';
 import { placeOf, spell, type Place, type Token } from '../c/tokens';
-import { bracedFields, handlerName } from './handlers';
+import { bracedFields, method } from './handlers';
 import type { Reference, Registration, Scanner } from './model';
 
 /** `BABBLER_COMMANDS[] = { CMD_HELP, CMD_VENT, { "lamp", &onLamp } }`, with docs from the manuals. */
@@ -8,11 +8,8 @@ export const babblerScanner: Scanner<CFile> = {
   protocol: 'babbler',
   sign: /babbler|handle_(?:input|command)_/i,
   scan(source) {
-    const register = ([name, handler]: Token[][], place: Place): Registration[] => {
-      const text = source.text(name);
-      if (!text) return [];
-      return [{ kind: 'method', name: text, doc: '', place, handler: handlerName(handler) }];
-    };
+    const register = ([name, handler]: Token[][], place: Place): Registration[] =>
+      method(source.text(name), place, handler);
     const commands = source.initialised('babbler_cmd_t');
     const entries = commands.flatMap(({ isArray, items }) => (isArray ? items : []));
     const single = commands.filter(({ isArray }) => !isArray);

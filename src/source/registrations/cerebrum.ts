@@ -1,13 +1,8 @@
-import {
-  MAX_REGISTRATIONS,
-  type Reference,
-  type Registration,
-  type Scanner,
-  type SourceText,
-} from './model';
+import { type Reference, type Registration, type Scanner, type SourceText } from './model';
 
 /** Each counts once for every member that is made from its template. */
 const MAX_ENTRIES = 100;
+const MAX_MEMBERS = 1000;
 
 const TEMPLATE_CALL =
   /\$\{\s*(module_callback|modulevar|getter|setter)\(\s*["'](\w+)["']\s*([,)])/g;
@@ -56,7 +51,7 @@ function members(text: string): Reference[] {
   try {
     const config = JSON.parse(text) as { members: Record<string, { type: unknown }> };
     return Object.entries(config.members)
-      .slice(0, MAX_REGISTRATIONS)
+      .slice(0, MAX_MEMBERS)
       .map(([name, { type }]) => ({
         symbol: String(type),
         prefix: `${name}.`,

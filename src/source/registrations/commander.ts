@@ -1,6 +1,6 @@
 import type { CFile } from '../c/file';
 import { placeOf, spell } from '../c/tokens';
-import { handlerName } from './handlers';
+import { method } from './handlers';
 import type { Registration, Scanner } from './model';
 
 const VERSION_2 = ['apiElement', 'apiElement_P'];
@@ -38,10 +38,8 @@ export const commanderScanner: Scanner<CFile> = {
 function entries(source: CFile): Registration[] {
   return source.calls(...VERSION_2, ...VERSION_3).flatMap(({ name: macro, args, place }) => {
     const [name, doc, handler] = macro.endsWith('_P') ? args.slice(1) : args;
-    const text = source.text(name);
-    if (!text || !handler) return [];
-    const description = source.text(doc)?.replaceAll('\r\n', '\n') ?? '';
-    return [{ kind: 'method', name: text, doc: description, place, handler: handlerName(handler) }];
+    const description = source.text(doc)?.replaceAll('\r\n', '\n');
+    return handler ? method(source.text(name), place, handler, description) : [];
   });
 }
 
@@ -50,9 +48,7 @@ function stockEntries(source: CFile): Registration[] {
     const capitals = /^API_ELEMENT_(?:P_)?([A-Z]+)$/.exec(token.text)?.[1];
     if (!capitals) return [];
     const name = MIXED_CASE_NAMES.find((it) => it.toUpperCase() === capitals);
-    return [
-      { kind: 'method', name: name ?? capitals.toLowerCase(), doc: '', place: placeOf([token]) },
-    ];
+    return method(name ?? capitals.toLowerCase(), placeOf([token]));
   });
 }
 
@@ -63,10 +59,7 @@ function cEntries(source: CFile): Registration[] {
   );
   return source.calls('add_command').flatMap(({ args, place }) => {
     const name = spell(args[0]);
-    if (!docs.has(name)) return [];
-    return [
-      { kind: 'method', name, doc: docs.get(name) ?? '', place, handler: handlerName(args[1]) },
-    ];
+    return docs.has(name) ? method(name, place, args[1], docs.get(name)) : [];
   });
 }
 

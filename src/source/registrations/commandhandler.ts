@@ -1,6 +1,6 @@
 import type { CFile } from '../c/file';
 import { placeOf, spell, type Place, type Token } from '../c/tokens';
-import { bracedFields, handlerName } from './handlers';
+import { bracedFields, method } from './handlers';
 import type { Registration, Scanner } from './model';
 
 /** `CommandOption("AT+VENT?", onGetVent, false)`, or the same in braces. */
@@ -9,19 +9,9 @@ export const commandHandlerScanner: Scanner<CFile> = {
   sign: /CommandOption/,
   scan(source) {
     const register = ([name, handler, isPrefix]: Token[][], place: Place): Registration[] => {
-      const text = source.text(name);
-      if (!text || !handler) return [];
       const takesArguments = !/^(?:false|0)$/.test(spell(isPrefix));
-      return [
-        {
-          kind: 'method',
-          name: text,
-          doc: '',
-          place,
-          handler: handlerName(handler),
-          takesArguments,
-        },
-      ];
+      const found = handler ? method(source.text(name), place, handler) : [];
+      return found.map((it) => ({ ...it, takesArguments }));
     };
     const constructed = source.find('CommandOption').flatMap((index) => {
       const call = source.callAt(index, '({') ?? source.callAt(index + 1);

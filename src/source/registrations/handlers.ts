@@ -1,15 +1,22 @@
 import type { CFile } from '../c/file';
 import { wordsOf } from '../c/heads';
-import { readBracketed, spell, type Token } from '../c/tokens';
+import { readBracketed, spell, type Place, type Token } from '../c/tokens';
 import type { Registration } from './model';
+
+/** Nothing where the name is not known. */
+export function method(
+  name: string | undefined,
+  place: Place,
+  handler?: Token[],
+  doc = '',
+): Registration[] {
+  return name ? [{ kind: 'method', name, doc, place, handler: handlerName(handler) }] : [];
+}
 
 /** The calls of a function that takes a name and a handler. */
 export function namedHandlers(source: CFile, adder: string): Registration[] {
-  return source.calls(adder).flatMap(({ args, place }): Registration[] => {
-    const name = source.text(args[0]);
-    if (!name || args.length !== 2) return [];
-    return [{ kind: 'method', name, doc: '', place, handler: handlerName(args[1]) }];
-  });
+  const calls = source.calls(adder).filter(({ args }) => args.length === 2);
+  return calls.flatMap(({ args, place }) => method(source.text(args[0]), place, args[1]));
 }
 
 /** The fields of a table's entry in braces; nothing for any other entry. */

@@ -1,8 +1,5 @@
 import type { Place } from '../c/tokens';
 
-/** How many registrations of one kind are read from a file. It bounds the work on broken text. */
-export const MAX_REGISTRATIONS = 1000;
-
 export interface SourceText {
   /** Its extension tells the language. */
   path: string;

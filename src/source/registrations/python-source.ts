@@ -1,7 +1,6 @@
-import type { Call } from '../c/file';
 import type { Definition } from '../c/outline';
+import { TokenList } from '../c/token-list';
 import { placeOf, readBracketed, type Token } from '../c/tokens';
-import { MAX_REGISTRATIONS } from './model';
 
 const TOKEN = new RegExp(
   [
@@ -16,40 +15,21 @@ const TOKEN = new RegExp(
 );
 
 /** One Python file, as far as registrations need it. */
-export class PythonSource {
+export class PythonSource extends TokenList {
   readonly definitions: Definition[] = [];
   /** The first line of each function's docstring, by its name. */
   readonly docstrings = new Map<string, string>();
-  private readonly tokens: Token[] = [];
 
   constructor(source: string) {
+    const tokens: Token[] = [];
     let line = 1;
     for (const { 0: text, 1: blank, 2: string, 3: name, index } of source.matchAll(TOKEN)) {
       const kind = string ? 'string' : name ? 'name' : 'mark';
-      if (!blank) this.tokens.push({ kind, text, offset: index, line, directive: 0 });
+      if (!blank) tokens.push({ kind, text, offset: index, line, directive: 0 });
       line += text.match(/\r\n?|\n/g)?.length ?? 0;
     }
+    super(tokens);
     for (const index of this.find('def')) this.define(index + 1);
-  }
-
-  mentions(...names: string[]): boolean {
-    return this.tokens.some(({ text }) => names.includes(text));
-  }
-
-  calls(name: string): Call[] {
-    const { tokens } = this;
-    return this.find(name).flatMap((index) => {
-      if (tokens[index - 1]?.text === 'def') return [];
-      const list = tokens[index + 1]?.text === '(' && readBracketed(tokens, index + 1);
-      if (!list) return [];
-      return [{ name, args: list.items, place: placeOf(tokens.slice(index, list.close + 1)) }];
-    });
-  }
-
-  private find(name: string): number[] {
-    const found: number[] = [];
-    this.tokens.forEach(({ text }, index) => text === name && found.push(index));
-    return found.slice(0, MAX_REGISTRATIONS);
   }
 
   private define(index: number): void {

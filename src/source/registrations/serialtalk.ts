@@ -15,7 +15,13 @@ export const serialTalkScanner: Scanner<PythonSource> = {
     const isOwn = source.mentions('serialtalk', 'SerialTalk', 'uartremote', 'UartRemote');
     // These libraries have an `add_command` too.
     const calls =
-      !isOwn && source.mentions('click', 'typer', 'discord') ? [] : source.calls('add_command');
+      !isOwn && source.mentions('click', 'typer', 'discord')
+        ? []
+        : source
+            .find('add_command')
+            .flatMap((at) =>
+              source.tokens[at - 1]?.text === 'def' ? [] : (source.callAt(at) ?? []),
+            );
     const used = isOwn || (isModule && calls.length > 0);
     const registrations = calls.flatMap(({ args, place }): Registration[] => {
       const target = keywordArgument(args, 'command_function', 0) ?? [];
