@@ -24,10 +24,11 @@ export class Cursor {
     readonly bytes: Buffer,
     readonly littleEndian: boolean,
     public at = 0,
+    readonly end = bytes.length,
   ) {}
 
   byte(): number {
-    const byte = this.bytes[this.at++];
+    const byte = this.at < this.end ? this.bytes[this.at++] : undefined;
     if (byte === undefined) throw new ElfError();
     return byte;
   }
@@ -78,20 +79,20 @@ export class Cursor {
   /** Skips `size` bytes, and gives a cursor that reads only those, at the same positions. */
   enter(size: number): Cursor {
     this.skip(size);
-    return new Cursor(this.bytes.subarray(0, this.at), this.littleEndian, this.at - size);
+    return new Cursor(this.bytes, this.littleEndian, this.at - size, this.at);
   }
 
   /** Another cursor on the same bytes. */
   from(at: number): Cursor {
-    return new Cursor(this.bytes, this.littleEndian, at);
+    return new Cursor(this.bytes, this.littleEndian, at, this.end);
   }
 
   get done(): boolean {
-    return this.at >= this.bytes.length;
+    return this.at >= this.end;
   }
 
   skip(size: number): void {
-    if (!(size >= 0 && this.at >= 0 && this.at + size <= this.bytes.length)) throw new ElfError();
+    if (!(size >= 0 && this.at >= 0 && this.at + size <= this.end)) throw new ElfError();
     this.at += size;
   }
 }

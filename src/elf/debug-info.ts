@@ -4,7 +4,7 @@ import type { ElfFile } from './elf-file';
 import { type Frame, Frames } from './frames';
 import { remembering } from './lists';
 import { type Mention, SourceFiles } from './source-files';
-import { CodeSymbols } from './symbols';
+import { CodeSymbols } from './code-symbols';
 import { evaluate, parseExpression } from './types/expressions';
 import { Globals } from './types/globals';
 import { Instances, plainName } from './types/instances';

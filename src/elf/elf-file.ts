@@ -1,7 +1,8 @@
 import { inflateSync } from 'node:zlib';
 import { Cursor, ElfError, textAt } from './cursor';
+import { type ElfSymbol, SymbolTable } from './symbol-table';
 
-export { ElfError };
+export { ElfError, type ElfSymbol };
 
 const MACHINES = {
   3: 'x86',
@@ -29,7 +30,6 @@ const SECTION_WITHOUT_BYTES = 8;
 const SECTION_FLAG = { write: 1, allocate: 2, execute: 4, compressed: 0x800 };
 const COMPRESSION = { zlib: 1, zstd: 2 };
 const SEGMENT_LOAD = 1;
-const SYMBOL_KINDS = ['label', 'object', 'function', 'section', 'file'] as const;
 /** In the header, for "too large: see section 0". */
 const EXTENDED_INDEX = 0xffff;
 
@@ -54,17 +54,6 @@ export interface Segment {
   bytes: Buffer;
 }
 
-export interface ElfSymbol {
-  readonly name: string;
-  /** As in the file: a Thumb function's is odd. */
-  address: number;
-  size: number;
-  kind: (typeof SYMBOL_KINDS)[number] | 'other';
-  binding: 'local' | 'global' | 'weak';
-  /** Missing if the symbol is undefined or a plain number. */
-  section: Section | undefined;
-}
-
 type SectionHeader = Record<
   'name' | 'type' | 'flags' | 'address' | 'offset' | 'size' | 'link',
   number
@@ -87,7 +76,7 @@ export class ElfFile {
   private readonly headers: readonly SectionHeader[];
   private readonly segmentTable: { offset: number; entrySize: number; count: number };
   private readonly word: number;
-  private symbolTable?: readonly ElfSymbol[];
+  private symbolTable?: SymbolTable;
   private inflatedBytes = 0;
 
   constructor(readonly bytes: Buffer) {
@@ -137,31 +126,16 @@ export class ElfFile {
     return segments;
   }
 
-  /** Empty for a stripped file. */
-  symbols(): readonly ElfSymbol[] {
-    return (this.symbolTable ??= this.readSymbols());
-  }
-
-  private readSymbols(): ElfSymbol[] {
+  /** All, or those that touch a range of addresses; none in a stripped file. Each call makes a new list. */
+  symbols(first = 0, last = Infinity): ElfSymbol[] {
     const table = this.headers.find(({ type }) => type === SECTION_SYMBOLS);
     if (!table) return [];
-    const names = this.sections[table.link]?.content() ?? Buffer.alloc(0);
-    const entry = new Cursor(this.slice(table.offset, table.size), this.littleEndian);
-    const symbols: ElfSymbol[] = [];
-    while (entry.at < table.size) {
-      const symbol = new LazySymbol(names, entry.uint(4));
-      if (this.bits === 32) [symbol.address, symbol.size] = [entry.uint(4), entry.uint(4)];
-      const info = entry.byte();
-      entry.skip(1);
-      const section = entry.uint(2);
-      if (this.bits === 64) [symbol.address, symbol.size] = [entry.uint(8), entry.uint(8)];
-      symbol.kind = SYMBOL_KINDS[info & 15] ?? 'other';
-      symbol.binding = info >> 4 === 0 ? 'local' : info >> 4 === 2 ? 'weak' : 'global';
-      symbol.section = section === 0 ? undefined : this.sections[section];
-      symbols.push(symbol);
-    }
-    // The first entry stands for "no symbol".
-    return symbols.slice(1);
+    this.symbolTable ??= new SymbolTable(
+      this,
+      this.slice(table.offset, table.size),
+      this.sections[table.link]?.content() ?? Buffer.alloc(0),
+    );
+    return this.symbolTable.between(first, last);
   }
 
   private sectionHeaders(table: number, entrySize: number, count: number): SectionHeader[] {
@@ -236,23 +210,5 @@ export class ElfFile {
 
   private slice(offset: number, size: number): Buffer {
     return this.cursor(offset).take(size);
-  }
-}
-
-/** Most names are never asked for. */
-class LazySymbol implements ElfSymbol {
-  address = 0;
-  size = 0;
-  kind: ElfSymbol['kind'] = 'other';
-  binding: ElfSymbol['binding'] = 'local';
-  section: Section | undefined;
-
-  constructor(
-    private readonly names: Buffer,
-    private readonly nameAt: number,
-  ) {}
-
-  get name(): string {
-    return textAt(this.names, this.nameAt);
   }
 }

@@ -4,7 +4,7 @@ import type { Dwarf } from './dwarf/dwarf';
 import type { Entry } from './dwarf/entry';
 import { covers, type Range, rangesOf } from './dwarf/ranges';
 import type { Unit } from './dwarf/unit';
-import { type CodeSymbols, withoutCopySuffix } from './symbols';
+import { type CodeSymbols, withoutCopySuffix } from './code-symbols';
 import type { UnitCode } from './unit-code';
 
 /** A function, and the place in it. What the file does not tell is missing. */

@@ -4,7 +4,7 @@ import type { Sequence } from './dwarf/line-table';
 import { covers, type Range, rangesOf } from './dwarf/ranges';
 import type { Unit } from './dwarf/unit';
 import { lastAtMost, remembering } from './lists';
-import { type CodeSymbols, withoutCopySuffix } from './symbols';
+import { type CodeSymbols, withoutCopySuffix } from './code-symbols';
 
 /** One piece of a function, block or inlined call. */
 interface ScopeRange extends Range {

@@ -27,17 +27,23 @@ export class Abbreviations {
     return (this.known[code] ??= this.read(this.unread.from(this.starts[code] ?? this.find(code))));
   }
 
+  /** Works on the bytes themselves: a first question passes over most of `.debug_abbrev`. */
   private find(wanted: number): number {
-    const cursor = this.unread.from(this.unread.at);
+    const { unread } = this;
+    const { bytes, end } = unread;
     for (;;) {
+      const cursor = unread.from(unread.at);
       const code = cursor.varUint();
       if (code === 0) throw new ElfError();
       const start = (this.starts[code] = cursor.at);
       cursor.varUint();
-      cursor.byte();
-      while (cursor.varUint() !== 0) if (cursor.varUint() === IMPLICIT_CONSTANT) cursor.varUint();
-      cursor.byte();
-      this.unread.at = cursor.at;
+      let at = cursor.at + 1;
+      while (at < end && bytes[at] !== 0) {
+        while (bytes[at++]! >= 128);
+        if (bytes[at] === IMPLICIT_CONSTANT) at++;
+        while (bytes[at++]! >= 128);
+      }
+      unread.at = at + 2;
       if (code === wanted) return start;
     }
   }

@@ -34,7 +34,7 @@ export class Dwarf {
 
   entry(offset: number): Entry | undefined {
     const unit = this.units[lastAtMost(this.offsets, offset)];
-    return unit && offset < unit.body.bytes.length ? unit.entry(offset) : undefined;
+    return unit && offset < unit.body.end ? unit.entry(offset) : undefined;
   }
 
   /** Counts what is about to be kept. */
@@ -47,7 +47,7 @@ export class Dwarf {
 
   private readHeaders(): Unit[] {
     const units: Unit[] = [];
-    for (const cursor = this.section('info', 0); cursor.at + 4 <= cursor.bytes.length;) {
+    for (const cursor = this.section('info', 0); cursor.at + 4 <= cursor.end;) {
       const offset = cursor.at;
       const { body, offsetSize } = enterTable(cursor);
       // Some linkers put zeros between units.
@@ -64,7 +64,8 @@ export class Dwarf {
       if (kind === SKELETON) body.skip(8);
       if (addressSize < 1 || addressSize > 8 || units.length === MAX_UNITS) throw new ElfError();
       const encoding = { version, addressSize, offsetSize };
-      if (body.bytes[body.at]) units.push(new Unit(this, offset, body, encoding, abbreviationsAt));
+      if (!body.done && body.bytes[body.at])
+        units.push(new Unit(this, offset, body, encoding, abbreviationsAt));
     }
     this.offsets = units.map(({ offset }) => offset);
     return units;

@@ -121,7 +121,7 @@ export class LineTable {
       form: new Form(cursor.varUint(), this.encoding),
     }));
     const length = cursor.varUint();
-    if (length > cursor.bytes.length - cursor.at) throw new ElfError();
+    if (length > cursor.end - cursor.at) throw new ElfError();
     this.unit.dwarf.spend(length);
     return Array.from({ length }, () => {
       const listed: Listed = { folder: 0 };
@@ -156,7 +156,7 @@ export class LineTable {
     const { addresses, files, lines, sequences } = rows;
     const firstSpecial = argumentCounts.length + 1;
     // A row takes about four bytes here, and a quarter of an object's memory.
-    this.unit.dwarf.spend((cursor.bytes.length - cursor.at) / 16);
+    this.unit.dwarf.spend((cursor.end - cursor.at) / 16);
     let [address, file, line, first] = [0, 1, 1, 0];
     while (!cursor.done) {
       const opcode = cursor.byte();

@@ -13,6 +13,8 @@ const MAX_DEPTH = 5 * MAX_STEPS;
 /** A unit's entries in the order of the file. Numbers, since few of them are ever looked at. */
 interface Tree {
   offsets: Uint32Array;
+  /** Of each entry's abbreviation. */
+  codes: Uint32Array;
   /** Each entry's parent, as an index; -1 for the root. */
   parents: Int32Array;
   /** The index after each entry's last descendant. */
@@ -60,11 +62,19 @@ export class Unit {
 
   /** All entries of the wanted shapes, at any depth. */
   find(wanted: (shape: Abbreviation) => boolean): Entry[] {
-    return Array.from(this.tree.offsets.filter(this.hasShape(wanted)), (at) => this.entry(at));
+    const { offsets, codes } = this.tree;
+    const fits: boolean[] = [];
+    const found: Entry[] = [];
+    for (let index = 0; index < codes.length; index++) {
+      const code = codes[index]!;
+      if ((fits[code] ??= wanted(this.abbreviations.get(code))))
+        found.push(this.entry(offsets[index]!));
+    }
+    return found;
   }
 
   some(wanted: (shape: Abbreviation) => boolean): boolean {
-    return this.tree.offsets.some(this.hasShape(wanted));
+    return this.tree.codes.some((code) => wanted(this.abbreviations.get(code)));
   }
 
   parentOf({ offset }: Entry): Entry | undefined {
@@ -82,7 +92,7 @@ export class Unit {
     return children;
   }
 
-  /** `bytes` are those that the value was read from. */
+  /** `bytes` are the section that the value was read from. */
   text({ meaning, number }: Value, bytes = this.body.bytes): string | undefined {
     const { dwarf, encoding } = this;
     if (meaning === 'text') return textAt(bytes, number);
@@ -104,14 +114,6 @@ export class Unit {
     return this.dwarf.section('addr', at).uint(addressSize);
   }
 
-  private hasShape(wanted: (shape: Abbreviation) => boolean): (offset: number) => boolean {
-    const cursor = this.body.from(0);
-    return (offset) => {
-      cursor.at = offset;
-      return wanted(this.abbreviations.get(cursor.varUint()));
-    };
-  }
-
   private indexOf(offset: number): number {
     const index = lastAtMost(this.tree.offsets, offset);
     if (this.tree.offsets[index] !== offset) throw new ElfError();
@@ -125,8 +127,12 @@ export class Unit {
   private scan(): Tree {
     const cursor = this.body.from(this.body.at);
     // An entry takes at least a byte. Pages that stay untouched cost no memory.
-    const room = cursor.bytes.length - cursor.at;
-    const [offsets, ends] = [new Uint32Array(room), new Uint32Array(room)];
+    const room = cursor.end - cursor.at;
+    const [offsets, codes, ends] = [
+      new Uint32Array(room),
+      new Uint32Array(room),
+      new Uint32Array(room),
+    ];
     const parents = new Int32Array(room);
     let [count, open, depth] = [0, -1, 0];
     do {
@@ -143,6 +149,7 @@ export class Unit {
       if (size !== undefined) cursor.skip(size);
       else for (let index = 0; index < forms.length; index++) forms[index]!.skip(cursor);
       offsets[count] = offset;
+      codes[count] = code;
       parents[count] = open;
       ends[count] = count + 1;
       if (hasChildren) {
@@ -153,6 +160,7 @@ export class Unit {
     } while (open >= 0);
     return {
       offsets: offsets.slice(0, count),
+      codes: codes.slice(0, count),
       parents: parents.slice(0, count),
       ends: ends.slice(0, count),
     };

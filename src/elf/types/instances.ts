@@ -4,7 +4,7 @@ import { type Range, rangesOf } from '../dwarf/ranges';
 import type { Unit } from '../dwarf/unit';
 import { addTo, remembering } from '../lists';
 import type { Mention } from '../source-files';
-import type { CodeSymbols } from '../symbols';
+import type { CodeSymbols } from '../code-symbols';
 import type { UnitCode } from '../unit-code';
 
 /** Where a statement stands in one copy of a function. All entries are those of the source. */
