@@ -10,7 +10,7 @@ const MAX_HEADER_LENGTH = 128 * 1024;
 const MAX_HEADERS = 64;
 const MAX_KEPT_LENGTH = 32 * 1024 * 1024;
 
-const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*["<]([^">\r\n]+)[">]/gm;
+const INCLUDE = /#(?<=^[ \t]*#)[ \t]*include[ \t]*(["<][^">\r\n]+)[">]/gm;
 /** Only the build knows the include path. These are where projects keep their own headers. */
 const FOLDERS = ['.', '..', '../..'].flatMap((up) =>
   ['', 'include', 'inc', 'Inc'].map((name) => join(up, name)),
@@ -91,8 +91,11 @@ export class SourceReader {
     return { file, logs: mayLog(file, this.macros), includes };
   }
 
-  private async find(from: string, name: string): Promise<string | undefined> {
-    for (const path of FOLDERS.map((folder) => join(from, folder, name))) {
+  /** `spelled` starts with its quote or `<`. Only a name in quotes is sought nearby. */
+  private async find(from: string, spelled: string): Promise<string | undefined> {
+    const name = spelled.slice(1);
+    for (const folder of spelled.startsWith('"') ? FOLDERS : []) {
+      const path = join(from, folder, name);
       const list = async (): Promise<Set<string>> =>
         new Set((await readdir(dirname(path)).catch(() => [])).map((it) => it.toLowerCase()));
       if ((await once(this.listings, dirname(path), list)).has(basename(path).toLowerCase()))
