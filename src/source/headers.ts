@@ -106,11 +106,6 @@ export class SourceReader {
   }
 }
 
-/** All nearby headers of one file, whether it logs or not. */
-export async function readHeaders(path: string, file: TextFile): Promise<TextFile[]> {
-  return (await new SourceReader([file.text]).read(path))?.headers ?? [];
-}
-
 function once<Value>(kept: Map<string, Value>, key: string, make: () => Value): Value {
   if (!kept.has(key)) kept.set(key, make());
   return kept.get(key) as Value;

@@ -8,7 +8,7 @@ import { decodeTextFile, type TextFile } from './text-file';
 /** A larger source file is generated data. */
 export const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 /** More than a workspace with several SDKs has. */
-export const MAX_FOLDERS = 200_000;
+const MAX_FOLDERS = 200_000;
 /** A home folder, or one above it, is no project. This keeps a search that starts there short. */
 const MAX_HOME_FOLDERS = 5000;
 const READS_AT_ONCE = 32;
