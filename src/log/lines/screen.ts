@@ -84,7 +84,9 @@ export class Screen {
     const step = returned?.plainText ?? '';
     const next = line?.plainText ?? '';
     if (returned && next === '') {
-      const mayChange = device.edits || (device.sendsLf && device.crLines === 0);
+      const mayChange = device.edits
+        ? device.crLines < CR_DEVICE
+        : device.sendsLf && device.crLines === 0;
       if (!mayChange && !this.mayBeStep(step) && this.sequences.isIdle) this.finishAtCr(returned);
     } else if (returned && next.trim() !== '' && !(this.mayBeStep(step) && mayFollow(step, next))) {
       this.settle();

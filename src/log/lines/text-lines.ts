@@ -1,6 +1,7 @@
+import { isAscii } from 'node:buffer';
 import type { LogEvent } from '../events';
 import { COLOUR_CODE } from '../safe-text';
-import { encodingNamed, type Encoding } from './encoding';
+import { encodingNamed, UTF8_CHARACTER, type Encoding } from './encoding';
 import { MAX_LINE_BYTES } from './line';
 import { TextFinder } from './noise';
 import { Screen } from './screen';
@@ -10,7 +11,8 @@ export { MAX_LINE_BYTES };
 /** A longer stretch of noise goes on in another row. */
 export const MAX_NOISE_BYTES = 4096;
 
-const PLAIN_LINE = new RegExp(`[\t -~]*(?:${COLOUR_CODE.source}[\t -~]*){0,64}\r?\n`, 'y');
+const COLOUR_OR_UTF8 = `${COLOUR_CODE.source}|${UTF8_CHARACTER}`;
+const PLAIN_LINE = new RegExp(`[\t -~]*(?:(?:${COLOUR_OR_UTF8})[\t -~]*){0,256}\r?\n`, 'y');
 const LINE_END = /[\r\n]/;
 
 /** Turns the bytes between frames into rows of text and rows of noise. */
@@ -42,17 +44,12 @@ export class TextLines {
 
   push(chunk: Uint8Array, start: number, end: number): void {
     if (start >= end) return;
-    const bytes = Buffer.from(chunk.buffer, chunk.byteOffset + start, end - start).toString(
-      'latin1',
-    );
+    const buffer = Buffer.from(chunk.buffer, chunk.byteOffset + start, end - start);
+    const [bytes, needsDecoding] = [buffer.toString('latin1'), !isAscii(buffer)];
     for (let index = 0; index < bytes.length;) {
-      index = this.takePlainLines(bytes, index);
+      index = this.takePlainLines(bytes, index, needsDecoding);
       if (index < bytes.length) index = this.take(bytes, index);
     }
-  }
-
-  get insideCharacter(): boolean {
-    return this.returns === '' && this.encoding.unfinished(this.held) > 0;
   }
 
   /** After a pause: shows an unfinished line, such as a prompt. */
@@ -69,15 +66,16 @@ export class TextLines {
     this.screen.flush();
   }
 
-  /** The fast path, for whole lines of printable ASCII and colour. */
-  private takePlainLines(bytes: string, start: number): number {
+  /** The fast path, for whole lines of printable ASCII, colour and UTF-8. */
+  private takePlainLines(bytes: string, start: number, needsDecoding: boolean): number {
     if (this.held || this.returns || this.noiseLength > 0 || !this.screen.isIdle) return start;
     let index = start;
     for (PLAIN_LINE.lastIndex = index; PLAIN_LINE.test(bytes); PLAIN_LINE.lastIndex = index) {
       const next = PLAIN_LINE.lastIndex;
       if (next - index > MAX_LINE_BYTES) break;
       const end = next - index > 1 && bytes[next - 2] === '\r' ? '\r\n' : '\n';
-      this.screen.addLine(bytes.slice(index, next - end.length), end, this.now);
+      const line = bytes.slice(index, next - end.length);
+      this.screen.addLine(needsDecoding ? this.encoding.decode(line) : line, end, this.now);
       [index, this.previousEnd] = [next, end];
     }
     return index;

@@ -94,15 +94,6 @@ describe('encodings', () => {
     check('\x1b]0;\x95\x5c\x07\x95\x5c\x8e\xa6\b\bok\n', ['表ok'], 'sjis');
   });
 
-  test('a frame marker may be the second byte of a character', () => {
-    const inside = (bytes: string) => {
-      const lines = new TextLines({ textEncoding: 'gbk', emit() {} });
-      lines.push(bytesOf(bytes), 0, bytes.length);
-      return lines.insideCharacter;
-    };
-    expect(['a\xce', 'a\xce\xaa', '\xce\xaa\xce'].map(inside)).toEqual([true, false, true]);
-  });
-
   test.each(['klingon', '', 'utf-16le', 'iso-2022-jp'])('"%s" is refused', (name) => {
     expect(wantedEncoding(name)).toMatch(/encoding/);
   });
@@ -276,6 +267,7 @@ describe('CR', () => {
       return events.length;
     };
     expect([finished('t=1\r', 1), finished('hum 45%\r', 12)]).toEqual([1, 12]);
+    expect(finished('ab\bc\r', 3)).toBe(3);
   });
 });
 
