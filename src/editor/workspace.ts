@@ -19,7 +19,10 @@ export function workspacePath(path: string): string | undefined {
   return workspaceFolders().length > 1 ? `${basename(folder.uri.fsPath)}/${relative}` : relative;
 }
 
-export function watchFiles(glob: string, listener: (path: string) => void): vscode.Disposable {
+export function watchFiles(
+  glob: vscode.GlobPattern,
+  listener: (path: string) => void,
+): vscode.Disposable {
   const watcher = vscode.workspace.createFileSystemWatcher(glob);
   for (const subscribe of [watcher.onDidCreate, watcher.onDidChange, watcher.onDidDelete]) {
     subscribe(({ fsPath }) => listener(fsPath));

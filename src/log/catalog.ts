@@ -190,21 +190,24 @@ function replaces(
   return !twins.some((it) => sharesLine(it, older));
 }
 
-const indexes = new WeakMap<object, Map<number, Descriptor[]>>();
+/** Most ids have one call, which needs no list. A key that is a signed number needs no allocation. */
+type Index = Map<number, Descriptor | Descriptor[]>;
+
+const indexes = new WeakMap<object, Index>();
 
 function withId(descriptors: readonly Descriptor[], id: number): readonly Descriptor[] {
-  return (indexes.get(descriptors) ?? buildIndex(descriptors)).get(id | 0) ?? [];
+  const found = (indexes.get(descriptors) ?? buildIndex(descriptors)).get(id | 0) ?? [];
+  return Array.isArray(found) ? found : [found];
 }
 
-/** By id as a signed number, since such a key needs no allocation. */
-function buildIndex(descriptors: readonly Descriptor[]): Map<number, Descriptor[]> {
-  const index = new Map<number, Descriptor[]>();
+function buildIndex(descriptors: readonly Descriptor[]): Index {
+  const index: Index = new Map();
   indexes.set(descriptors, index);
   for (const descriptor of descriptors) {
     for (const { id } of [descriptor, ...(descriptor.alternatives ?? [])]) {
-      const same = index.get(id | 0);
-      if (!same) index.set(id | 0, [descriptor]);
-      else if (same.length < MAX_PLACES && same.at(-1) !== descriptor) same.push(descriptor);
+      const same = withId(descriptors, id);
+      if (same.length === MAX_PLACES || same.at(-1) === descriptor) continue;
+      index.set(id | 0, same.length === 0 ? descriptor : [...same, descriptor]);
     }
   }
   return index;

@@ -1,3 +1,4 @@
+import { bytesToText } from '../source/c-literals';
 import { isSameFile } from '../source/paths';
 import type { Entry, Level, Place } from './events';
 
@@ -27,6 +28,37 @@ export interface Descriptor {
   types?: string;
   /** The processors that its build may have been for. */
   targets?: Target[];
+}
+
+export type Call = Omit<Descriptor, 'scheme' | 'id' | 'text'>;
+
+/** `texts` are what a call's format may be, likeliest first, as bytes. Nothing if there are none. */
+export function describeTexts(
+  scheme: string,
+  texts: readonly string[],
+  idOf: (bytes: string) => number,
+  call: Call,
+): Descriptor[] {
+  const [first, ...alternatives] = [...new Set(texts)].map((bytes) => {
+    return { id: idOf(bytes), text: bytesToText(bytes) };
+  });
+  if (!first) return [];
+  const { file, line, endLine, origin, level, types, targets } = call;
+  // Spreading would make an object of three times the size, and a build may have very many.
+  const it: Descriptor = {
+    scheme,
+    id: first.id,
+    text: first.text,
+    file,
+    line,
+    origin,
+    types,
+    targets,
+  };
+  if (endLine !== undefined) it.endLine = endLine;
+  if (level) it.level = level;
+  if (alternatives.length > 0) it.alternatives = alternatives;
+  return [it];
 }
 
 export function formatId(id: number): string {

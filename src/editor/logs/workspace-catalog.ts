@@ -1,11 +1,12 @@
 import { stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import { Catalog } from '../../log/catalog';
 import { CatalogStore } from '../../log/catalog-store';
 import type { Pragma } from '../../log/describer';
 import type { Descriptor } from '../../log/descriptor';
 import { CatalogReader } from '../../log/harvest/files';
+import { arduinoCacheFiles, isByProduct } from '../../source/build-files';
 import { C_GLOB } from '../../source/extensions';
 import { forMessage } from '../plain-text';
 import { onDidChangeSetting, settings } from '../settings';
@@ -13,7 +14,11 @@ import { Throttle } from '../throttle';
 import { watchFiles, workspaceFolders, workspacePath } from '../workspace';
 import { SourcePlaces } from './source-places';
 
+/** For each pattern: the files that are looked at, and those of them that are read. */
+const MAX_FOUND = 10_000;
 const MAX_BUILD_FILES = 100;
+/** A sketchbook may have hundreds, and each needs watchers of its own. The shallowest count. */
+const MAX_SKETCHES = 20;
 /** A build writes its files piece by piece; they are read once they have rested this long. */
 const REST_MS = 200;
 const HEADER = /\.(?:h|hh|hpp|hxx|inc)$/i;
@@ -32,6 +37,8 @@ export class WorkspaceCatalog {
   private readonly resting = new Map<string, NodeJS.Timeout>();
   private readonly sourceChanged = new vscode.EventEmitter<void>();
   readonly onDidChangeSource = this.sourceChanged.event;
+  /** The files outside the workspace where the Arduino tools would leave its sketches' ELF files. */
+  private readonly cached = new Set<string>();
   private buildWatchers?: vscode.Disposable;
   private loading?: Promise<void>;
   private lastWarning = '';
@@ -108,6 +115,7 @@ export class WorkspaceCatalog {
     const found = await this.reader.readFolder(folder, named).catch(this.note);
     for (const [name, calls] of found ?? []) this.noteSource(paths.get(name) as string, calls);
     if (found) this.catalog.setSource(found);
+    await this.watchSketches([...paths.values()]);
     this.sourceChanged.fire();
   }
 
@@ -120,6 +128,7 @@ export class WorkspaceCatalog {
       found.set(nameOf(path), calls ?? []);
     }
     this.catalog.setSource(found);
+    await this.watchSketches([changed]);
     this.sourceChanged.fire();
   }
 
@@ -134,29 +143,46 @@ export class WorkspaceCatalog {
     else this.logging.delete(path);
   }
 
-  private watchBuildFiles(): void {
-    const readAtRest = (path: string): void => {
-      clearTimeout(this.resting.get(path));
-      const read = async (): Promise<void> => {
-        this.resting.delete(path);
-        await this.load();
-        await this.readChanged([path]);
-      };
+  private readonly readAtRest = (path: string): void => {
+    clearTimeout(this.resting.get(path));
+    const read = async (): Promise<void> => {
+      this.resting.delete(path);
+      await this.load();
+      await this.readChanged([path]);
+    };
+    if (!isByProduct(path))
       this.resting.set(
         path,
         setTimeout(() => void read(), REST_MS),
       );
-    };
+  };
+
+  private watchBuildFiles(): void {
     this.buildWatchers?.dispose();
-    const watchers = settings().buildFiles.map((glob) => watchFiles(glob, readAtRest));
+    const watchers = settings().buildFiles.map((glob) => watchFiles(glob, this.readAtRest));
     this.buildWatchers = vscode.Disposable.from(...watchers);
   }
 
+  private async watchSketches(paths: readonly string[]): Promise<void> {
+    const folders = new Set(paths.filter((path) => path.endsWith('.ino')).map(dirname));
+    for (const path of await arduinoCacheFiles([...folders].slice(0, MAX_SKETCHES))) {
+      if (this.cached.has(path)) continue;
+      this.cached.add(path);
+      const pattern = new vscode.RelativePattern(vscode.Uri.file(dirname(path)), basename(path));
+      this.context.subscriptions.push(watchFiles(pattern, this.readAtRest));
+    }
+  }
+
   private async readBuildFiles(): Promise<void> {
-    const search = (glob: string): Thenable<vscode.Uri[]> =>
-      vscode.workspace.findFiles(glob, null, MAX_BUILD_FILES).then(undefined, () => []);
-    const uris = (await Promise.all(settings().buildFiles.map(search))).flat();
-    await this.readChanged(uris.map(({ fsPath }) => fsPath));
+    const search = async (glob: string): Promise<string[]> => {
+      const uris = await vscode.workspace
+        .findFiles(glob, null, MAX_FOUND)
+        .then(undefined, () => []);
+      const paths = uris.map(({ fsPath }) => fsPath).filter((path) => !isByProduct(path));
+      return paths.sort((a, b) => a.length - b.length).slice(0, MAX_BUILD_FILES);
+    };
+    const found = await Promise.all(settings().buildFiles.map(search));
+    await this.readChanged([...found.flat(), ...this.cached]);
   }
 
   private async readChanged(paths: readonly string[]): Promise<void> {

@@ -3,7 +3,7 @@ import { ElfFile } from '../../elf/elf-file';
 import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
 import { fileName } from '../../source/paths';
-import type { Descriptor } from '../descriptor';
+import { describeTexts, type Call, type Descriptor } from '../descriptor';
 import type { Pragma } from '../describer';
 import { expansions, joinLiterals, reconcile } from '../harvest/format-text';
 import { sectionTexts } from '../harvest/section-texts';
@@ -107,14 +107,6 @@ function typesOf(call: LogCall): string | undefined {
   return call.macro === 'cser_dbg' ? spellTypes(call.types) : undefined;
 }
 
-function describe(
-  texts: readonly string[],
-  place: Omit<Descriptor, 'scheme' | 'id' | 'text'>,
-): Descriptor[] {
-  const [likeliest, ...alternatives] = [...new Set(texts)].map((bytes) => ({
-    id: cserHash(bytes),
-    text: bytesToText(bytes),
-  }));
-  if (!likeliest) return [];
-  return [{ scheme: SCHEME, ...likeliest, ...place, ...(alternatives.length && { alternatives }) }];
+function describe(texts: readonly string[], call: Call): Descriptor[] {
+  return describeTexts(SCHEME, texts, cserHash, call);
 }

@@ -7,6 +7,8 @@ import { joinLiterals, skeleton } from './format-text';
 export const MAX_DESCRIPTOR_BYTES = 16_384;
 /** How far a message that holds line ends is followed. */
 const MAX_LINES = 40;
+/** Of other jobs, between a message that seems to have ended and its real closing quote. */
+const MAX_LINES_BETWEEN = 2;
 
 const QUOTES = [...`'"’‘”“»«›‹」』`].map((quote) => Buffer.from(quote).toString('latin1'));
 /** In UTF-8, in Windows code pages, and as PowerShell garbles UTF-8's. French pads them. */
@@ -27,6 +29,7 @@ const CARET = /^ *(?:\| *)?[~ ]*\^[~ ]*$/;
 const GCC_COLOUR = /\x1b\[[\d;]*m\x1b\[K/g;
 const ANY_ESCAPE = /\x1b\[[\d;?]*[A-Za-z]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)/g;
 const TRAILING_ESCAPES = /(?:\x1b\[[\d;]*[mK]){1,8}$/;
+const MAY_BE_MANGLED = /[\x1b\r\n]|[ \t]$/;
 const COLOUR_WITHOUT_ESCAPE = /(?<!\x1b)\[[\d;]*m/g;
 /* eslint-enable no-control-regex */
 
@@ -89,6 +92,8 @@ function readGcc(log: string, start: number, end: number): string[] | undefined 
   const texts = opening
     ? readQuoted(first, rest, opening[1] ? ENDS_PADDED_QUOTE : ENDS_QUOTE)
     : readBare(first, rest);
+  // The usual text is one plain line, and has one reading.
+  if (texts.length === 1 && !MAY_BE_MANGLED.test(texts[0] as string)) return texts;
   // Colour that gcc did not add is the format's own, unless a build tool painted the whole line.
   const unpainted = texts.map((text) => text.replace(ANY_ESCAPE, ''));
   const readings = before.includes('\x1b[') ? [...unpainted, ...texts] : [...texts, ...unpainted];
@@ -114,7 +119,7 @@ function readQuoted(first: string, rest: Iterator<string>, closing: RegExp): str
     const text = joinLines(lines, line.endsWith('\r'));
     if (lines.length > 0 && /^ *$/.test(last)) return [text, text + last];
     // The quote may be the text's own, with the real one on the next line.
-    const closedLater = withoutPadding(nextOwnLine(rest) ?? '');
+    const closedLater = withoutPadding(nextOwnLine(rest, MAX_LINES_BETWEEN) ?? '');
     const indented = closing.test(closedLater) && /^ +$/.test(closedLater.replace(closing, ''));
     return indented ? [`${text}${bare}\n`, text + last] : [text + last];
   }
@@ -147,12 +152,11 @@ function joinLines(lines: string[], crlf: boolean): string {
 }
 
 /** Passes over what parallel jobs wrote in between. */
-function nextOwnLine(lines: Iterator<string>): string | undefined {
-  let line = nextLine(lines);
-  while (line !== undefined && (DIAGNOSTIC.test(line) || OTHER_TOOL.test(line))) {
-    line = nextLine(lines);
+function nextOwnLine(lines: Iterator<string>, most = MAX_LINES): string | undefined {
+  for (let line; most-- >= 0 && (line = nextLine(lines)) !== undefined;) {
+    if (!DIAGNOSTIC.test(line) && !OTHER_TOOL.test(line)) return line;
   }
-  return line;
+  return undefined;
 }
 
 function nextLine(lines: Iterator<string>): string | undefined {

@@ -165,13 +165,18 @@ export class CatalogReader {
     tooLong: () => void,
   ): Promise<Descriptor[]> {
     const output = new BuildOutput(undefined, tooLong);
-    const distinct = new Map<string, Descriptor>();
+    const found: Descriptor[] = [];
+    const lastWithId = new Map<number, Descriptor>();
+    /** Only those that share an id need a key. */
+    const twins = new Set<string>();
+    const keyOf = ({ id, line, file, types }: Descriptor): string => [id, line, file, types].join();
     let bytes = 0;
     const take = (pragmas: Pragma[]): void => {
       for (const it of this.harvester.fromPragmas(pragmas, at)) {
-        const key = [it.id, it.line, it.file, it.types].join();
-        if (distinct.has(key)) continue;
-        distinct.set(key, it);
+        const twin = lastWithId.get(it.id | 0);
+        if (twin && twins.add(keyOf(twin)).has(keyOf(it))) continue;
+        lastWithId.set(it.id | 0, it);
+        found.push(it);
         for (const { text } of [it, ...(it.alternatives ?? [])])
           bytes += DESCRIPTOR_BYTES + text.length;
       }
@@ -182,6 +187,6 @@ export class CatalogReader {
     };
     for await (const piece of pieces) take(output.push(piece));
     take(output.end());
-    return [...distinct.values()];
+    return found;
   }
 }

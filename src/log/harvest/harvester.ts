@@ -48,8 +48,9 @@ export class Harvester {
       const files = this.filesLike(pragma.file);
       const calls = files.flatMap((it) => it.calls.filter((call) => sharesLine(call, pragma)));
       const sourceIsNewer = files.some((it) => isNewer(it, builtAt));
+      const withCalls = calls.length > 0 ? { ...pragma, calls, sourceIsNewer } : pragma;
       for (const format of LOG_FORMATS) {
-        const descriptors = format.describePragma({ ...pragma, calls, sourceIsNewer });
+        const descriptors = format.describePragma(withCalls);
         if (descriptors.length) return descriptors;
       }
       return [];

@@ -1,7 +1,7 @@
 import { ElfFile } from '../../elf/elf-file';
 import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
-import type { Descriptor } from '../descriptor';
+import { describeTexts, type Call, type Descriptor } from '../descriptor';
 import { LEVELS, type Level } from '../events';
 import type { Pragma } from '../describer';
 import { sectionTexts } from '../harvest/section-texts';
@@ -34,8 +34,8 @@ export function describeCall(call: LogCall, file: string): Descriptor[] {
 
 export function describePragma({ file, line, readings, calls = [] }: Pragma): Descriptor[] {
   const [, level, spelled = ''] = PRAGMA_TEXT.exec(readings[0] ?? '') ?? [];
-  const said = joinLiterals(spelled);
-  if (!level || said === undefined) return [];
+  const said = level && joinLiterals(spelled);
+  if (said === undefined) return [];
   // Compilers and terminals mangle tabs and non-ASCII bytes, which the source still has.
   const exact = calls.flatMap(({ format }) => reconcile(format, said) ?? []).slice(0, 1);
   const texts = said.length > (exact[0]?.length ?? 0) ? [said, ...exact] : [...exact, said];
@@ -54,16 +54,6 @@ export function describeElf(elf: Buffer, tooLong?: () => void): Descriptor[] {
   });
 }
 
-function describe(
-  level: Level,
-  texts: readonly string[],
-  place: Pick<Descriptor, 'file' | 'line' | 'endLine' | 'origin'>,
-): Descriptor[] {
-  const [likeliest, ...alternatives] = [...new Set(texts)].map((bytes) => ({
-    id: lensId(level, bytes),
-    text: bytesToText(bytes),
-  }));
-  if (!likeliest) return [];
-  const others = alternatives.length > 0 && { alternatives };
-  return [{ scheme: SCHEME, ...likeliest, ...place, level, ...others }];
+function describe(level: Level, texts: readonly string[], call: Call): Descriptor[] {
+  return describeTexts(SCHEME, texts, (bytes) => lensId(level, bytes), { ...call, level });
 }
