@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { Catalog } from '../log/catalog';
 import type { Notice } from '../log/events';
 import type { DecodeOptions, LogFormat } from '../log/format';
-import { LOG_FORMATS } from '../log/formats';
+import { describeElf } from '../log/harvest/harvester';
 import { asBuffer } from '../rpc/scalars';
 import { addressName, type Address } from '../transport/address';
 import {
@@ -190,7 +190,8 @@ export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
   private attach(transport: Transport): void {
     const { options, catalog } = this;
     const elf = transport.elf && asBuffer(transport.elf);
-    if (elf) catalog.add(LOG_FORMATS.flatMap((format) => format.describeElf?.(elf) ?? []));
+    if (elf) catalog.add(describeElf(elf));
+    if (elf) catalog.programs.add(options.address, Date.now(), elf);
     // One log for all connections, so that a build can still explain an earlier one's messages.
     this.log ??= new LogStream({
       ...options,

@@ -1,4 +1,6 @@
 import { isSameFile } from '../source/paths';
+import { Programs } from './annotators/crashes/programs';
+import { Prints } from './annotators/prints/prints';
 import { buildId, tidyBuilds, type Build } from './build';
 import { sharesLine, type Descriptor } from './descriptor';
 
@@ -17,6 +19,8 @@ export class Catalog implements Stored {
   revision = 0;
   /** Newest first. */
   builds: readonly Build[] = [];
+  readonly prints = new Prints();
+  readonly programs = new Programs();
   private newestOnly = false;
   private readonly sourceFiles = new Map<string, readonly Descriptor[]>();
   private sourceList?: readonly Descriptor[];

@@ -1,5 +1,7 @@
 import { Splitter } from '../stream/splitter';
+import { Annotators } from './annotators';
 import type { FrameReader, LogFormat, ReaderContext } from './format';
+import type { LogEvent } from './events';
 import { LOG_FORMATS } from './formats';
 import { TextLines } from './lines/text-lines';
 import { Lead } from './look-alikes';
@@ -7,6 +9,8 @@ import { Lead } from './look-alikes';
 export interface DecoderOptions extends Omit<ReaderContext, 'chosen'> {
   /** Default: all of them. */
   formats?: readonly LogFormat[];
+  /** Leaves lines of text as they are, for a reader that takes nothing but their text. */
+  textOnly?: boolean;
   /** Called before a frame whose format differs from the last one's. */
   recognised?(format: LogFormat): void;
 }
@@ -16,13 +20,19 @@ export class LogDecoder {
   private readonly splitter: Splitter;
   private readonly readers: FrameReader[];
   private readonly text: TextLines;
+  private readonly annotators?: Annotators;
   private readonly lead = new Lead();
 
   constructor(options: DecoderOptions) {
     const { formats = LOG_FORMATS } = options;
     const { lead } = this;
     const context = { ...options, chosen: formats.length === 1 };
-    const text = (this.text = new TextLines(options));
+    const annotators = (this.annotators = options.textOnly ? undefined : new Annotators(options));
+    const emit = (event: LogEvent): void => {
+      if (event.kind === 'text' && !event.open) annotators?.annotate(event);
+      options.emit(event);
+    };
+    const text = (this.text = new TextLines({ textEncoding: options.textEncoding, emit }));
     const readers = (this.readers = formats.map((format) => format.createReader(context, lead)));
     let lastFormat = -1;
     let afterText = false;
@@ -79,5 +89,6 @@ export class LogDecoder {
     this.text.releaseAll();
     this.lead.kind = 'gap';
     for (const reader of this.readers) reader.interrupted?.();
+    this.annotators?.interrupted();
   }
 }

@@ -1,9 +1,9 @@
-import type { Entry, LogMessage, Place } from './events';
+import type { Entry, Place } from './events';
 
 /* How every view words an entry's places, and the doubt about a guess. */
 
 /** Where its calls stand now. With several readings, those of the one that is shown. */
-export function currentPlaces(entry: Omit<Entry, 'text'> & Pick<LogMessage, 'readings'>): Place[] {
+export function currentPlaces(entry: Omit<Entry, 'text'>): Place[] {
   const { file, line = 0, places } = entry.readings?.[0] ?? entry;
   return places?.filter(({ earlier }) => !earlier) ?? (file === undefined ? [] : [{ file, line }]);
 }
@@ -13,7 +13,7 @@ export function spellPlace({ file, line }: Place): string {
 }
 
 /** As in `guess`, or `guess, or "value -56" at main.c:5`. Nothing for a fact. */
-export function guessNote(message: LogMessage, spell = spellPlace): string | undefined {
+export function guessNote(message: Entry, spell = spellPlace): string | undefined {
   if (!message.guess) return undefined;
   const others = (message.readings ?? []).slice(1).map((reading) => {
     const places = currentPlaces(reading).map(spell).join(' or ');
@@ -23,7 +23,7 @@ export function guessNote(message: LogMessage, spell = spellPlace): string | und
 }
 
 /** Why a message is a guess, and how to settle it. */
-export function guessAdvice({ readings }: Pick<LogMessage, 'readings'>): string {
+export function guessAdvice({ readings }: Pick<Entry, 'readings'>): string {
   const older = 'If the board runs the newest build, turn on serialLens.assumeNewestBuild.';
   return readings
     ? `Several calls or builds have this text with different types. Reword one. ${older}`
@@ -33,7 +33,7 @@ export function guessAdvice({ readings }: Pick<LogMessage, 'readings'>): string 
 }
 
 /** The JSON fields that say what is not certain about a message. */
-export function doubtsJson({ places, guess, readings }: LogMessage): object {
+export function doubtsJson({ places, guess, readings }: Entry): object {
   const listed = (all?: readonly Place[]): unknown =>
     all?.map(({ file, line }) => ({ file, line }));
   return {

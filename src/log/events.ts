@@ -12,34 +12,48 @@ export interface Place {
   earlier?: true;
 }
 
-/** One thing that the device said. */
+/** A code address in a crash dump. An inlined call gives one more, with the same address. */
+export interface CrashFrame extends Partial<Pick<Place, 'file' | 'line'>> {
+  address: number;
+  function?: string;
+  /** It was picked from a raw stack, and may be left over from an earlier call. */
+  guess?: true;
+}
+
+/** One thing that the device said: a message or a line of text. */
 export interface Entry extends Partial<Pick<Place, 'file' | 'line'>> {
   text: string;
   /** Where several calls fit: all of them. */
   places?: readonly Place[];
   level?: Level;
+  /** The module that a logger names. */
+  tag?: string;
   /** The device's clock, in milliseconds. */
   time?: number;
-}
-
-export interface LogMessage extends Entry {
-  kind: 'message';
-  /** Less one final line end. */
-  text: string;
-  /** The `printf` format that made the text. */
-  format: string;
-  /** One for each conversion and each `*`, in order. */
-  args: Argument[];
-  /** Bytes on the wire. */
-  size: number;
   id?: number;
+  /** The `printf` format that made the text. */
+  format?: string;
+  /** The values that its call printed, in order. */
+  args?: Argument[];
   /** Another reading of the bytes would give other text. */
   guess?: true;
   /** Where calls or builds with this format differ in their types: each one's text, this one first. */
   readings?: readonly Entry[];
 }
 
-export interface PlainText {
+export interface LogMessage extends Entry {
+  kind: 'message';
+  /** Less one final line end. */
+  text: string;
+  format: string;
+  /** One for each conversion and each `*`, in order. */
+  args: Argument[];
+  /** Bytes on the wire. */
+  size: number;
+}
+
+/** What an `Entry` has beside its text is about the whole line, and comes with the piece that ends it. */
+export interface PlainText extends Entry {
   kind: 'text';
   /** A line without its end, or a piece of one. It may hold colour codes and control characters. */
   text: string;
@@ -51,6 +65,14 @@ export interface PlainText {
   draft?: true;
   /** On the piece that ends a line: the whole line, if `text` is only its end. */
   whole?: string;
+  /** Where the message begins after a logger's prefix, in the whole line without its colour codes. */
+  start?: number;
+  /** It goes on with the message of the line before it, as a hexdump's row does. */
+  continues?: true;
+  /** It is the first line that a board prints as it starts. */
+  reset?: true;
+  /** For the code addresses on the line, innermost first. */
+  frames?: readonly CrashFrame[];
   /** When the line's first character came, in milliseconds since 1970. */
   at?: number;
 }

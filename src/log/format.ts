@@ -20,6 +20,8 @@ export interface DecodeOptions {
   byteOrder?: 'little' | 'big';
   /** The WHATWG name of the encoding of the device's text. Default: UTF-8, else Latin-1. */
   textEncoding?: string;
+  /** Regular expressions for the prefixes of the user's own logger. */
+  prefixes?: readonly string[];
 }
 
 export interface ReaderContext extends DecodeOptions {

@@ -19,6 +19,10 @@ export function withoutControls(text: string): string {
   return UNSAFE.test(text) ? withOnlyColour(text).replace(COLOUR_CODE, '') : text;
 }
 
+export function withoutColour(text: string): string {
+  return text.includes('\x1b') ? text.replace(COLOUR_CODE, '') : text;
+}
+
 function spell(character: string): string {
   const hex = character.charCodeAt(0).toString(16);
   return hex.length > 2 ? `\\u${hex}` : `\\x${hex.padStart(2, '0')}`;

@@ -7,14 +7,14 @@ import type { Series } from './series';
 
 /** The fields of a message are those of `serial-lens decode --json`. */
 export function rowJson(row: Row): string {
-  const { kind, message } = row;
+  const { kind, entry } = row;
   const at = new Date(row.at).toISOString();
   if (kind === 'in' || kind === 'out') {
     return JSON.stringify({ kind, at, bytes: Buffer.from(row.text, 'latin1').toString('hex') });
   }
-  const { id, file, line, level, time } = message ?? {};
+  const { id, file, line, level, time } = entry ?? {};
   const text = plainText(row);
-  const more = message && { ...doubtsJson(message), args: message.args.map(toJson) };
+  const more = entry && { ...doubtsJson(entry), args: entry.args?.map(toJson) };
   return JSON.stringify({ kind, at, text, id, file, line, level, time, ...more });
 }
 

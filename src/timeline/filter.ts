@@ -78,8 +78,8 @@ export class FilteredRows {
   private select(batch: Row[]): Row[] {
     const { pattern } = this;
     const { level, file, regex } = this.filter;
-    const isFromFile = ({ message }: Row): boolean =>
-      !!message && currentPlaces(message).some((place) => place.file === file);
+    const isFromFile = ({ entry }: Row): boolean =>
+      !!entry && currentPlaces(entry).some((place) => place.file === file);
     let rows = file === undefined ? batch : batch.filter(isFromFile);
     if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
     if (!pattern) return rows;
@@ -90,8 +90,8 @@ export class FilteredRows {
   }
 }
 
-function levelOf({ kind, message }: Row): Level {
-  return message?.level ?? KIND_LEVELS[kind] ?? 'info';
+function levelOf({ kind, entry }: Row): Level {
+  return entry?.level ?? KIND_LEVELS[kind] ?? 'info';
 }
 
 let runner: { script: Script; context: { task?: () => Row[] } } | undefined;

@@ -1,4 +1,4 @@
-import type { LogMessage } from '../log/events';
+import type { Entry } from '../log/events';
 
 /** A device could send new formats or lines without end. */
 const MAX_KINDS = 50_000;
@@ -6,15 +6,15 @@ const MAX_PLACES = 100;
 
 export interface Hit {
   count: number;
-  last: LogMessage;
+  last: Entry;
 }
 
 /** How often each log call was heard. */
 export class Hits {
   private readonly byKey = new Map<number | string, Hit[]>();
 
-  add(message: LogMessage): void {
-    const key = message.id ?? message.format;
+  add(message: Entry): void {
+    const key = message.id ?? message.format ?? '';
     let hits = this.byKey.get(key);
     if (!hits && this.byKey.size < MAX_KINDS) this.byKey.set(key, (hits = []));
     const hit = hits?.find(({ last }) => last.line === message.line && last.file === message.file);

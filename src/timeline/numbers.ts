@@ -30,8 +30,8 @@ const PLOTTER_ITEM = new RegExp(
   'dy',
 );
 
-export function findNumbers({ kind, text, message }: Row): RowNumber[] {
-  if (message) return inMessage(message);
+export function findNumbers({ kind, text, entry }: Row): RowNumber[] {
+  if (kind === 'message') return inMessage(entry as LogMessage);
   if (kind !== 'text') return [];
   // Blanks of the same length keep the offsets.
   const line = text.replace(COLOUR_CODE, (code) => ' '.repeat(code.length));

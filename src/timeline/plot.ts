@@ -42,12 +42,13 @@ export function asNumber(value: Value): number {
 }
 
 function collect(all: Iterable<Series>, row: Row): void {
-  const { message, at } = row;
+  const { at } = row;
+  const message = row.kind === 'message' ? row.entry : undefined;
   let numbers: RowNumber[] | undefined;
   for (const series of all) {
     const { source } = series;
     if (source.kind === 'argument' && source.format === message?.format) {
-      series.add(Number(message.args[source.slot]), at, message.time);
+      series.add(Number(message.args?.[source.slot]), at, message.time);
       series.hasGuesses ||= message.guess === true;
     } else if (source.kind === 'text' && row.kind === 'text') {
       for (const found of (numbers ??= findNumbers(row))) {

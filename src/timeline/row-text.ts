@@ -27,8 +27,8 @@ export function plainText({ kind, text }: Row): string {
 }
 
 /** A message's level, or a sign for a row that is not the device's own words. */
-export function rowTag({ kind, message }: Row): string {
-  return message?.level ?? SIGNS[kind] ?? '';
+export function rowTag({ kind, entry }: Row): string {
+  return entry?.level ?? SIGNS[kind] ?? '';
 }
 
 /** The host's local time, as in `14:03:59.250`. */
@@ -45,8 +45,8 @@ export function shortPlace({ file, line }: Place): string {
 }
 
 /** A row's places. Each has its folder too if two would else look alike. */
-export function rowPlaces({ message }: Row, spell = shortPlace): string[] {
-  const places = message ? currentPlaces(message) : [];
+export function rowPlaces({ entry }: Row, spell = shortPlace): string[] {
+  const places = entry ? currentPlaces(entry) : [];
   const short = places.map(spell);
   return (new Set(short).size < short.length ? places.map(spellPlace) : short).map(withoutControls);
 }
@@ -60,6 +60,6 @@ export function linePrefix(row: Row): string {
 export function rowLine(row: Row, spell = shortPlace): string {
   const prefix = linePrefix(row);
   const text = plainText(row).replaceAll('\n', `\n${' '.repeat(prefix.length)}`);
-  const notes = [row.message && guessNote(row.message, spell), rowPlaces(row, spell).join(' or ')];
+  const notes = [row.entry && guessNote(row.entry, spell), rowPlaces(row, spell).join(' or ')];
   return prefix + text + notes.map((note) => (note ? `  (${withoutControls(note)})` : '')).join('');
 }

@@ -1,4 +1,4 @@
-import type { LogMessage } from '../log/events';
+import type { Entry } from '../log/events';
 import type { Style } from './colours';
 
 export interface Row {
@@ -9,6 +9,8 @@ export interface Row {
   kind:
     | 'message'
     | 'text'
+    /** A function of a crash, under the line that has its address. */
+    | 'frame'
     | 'unknown'
     | 'loss'
     | 'notice'
@@ -22,7 +24,7 @@ export interface Row {
     | 'out';
   /** As the device gave it, so not yet safe to show. */
   text: string;
-  message?: LogMessage;
+  entry?: Entry;
   /** The colours that earlier lines left on. */
   style?: Style;
   /** The panel was cleared up to here. Text that went into this row would not be seen. */
@@ -52,8 +54,8 @@ export class RowList {
     return this.next - this.rows.length;
   }
 
-  add(at: number, kind: Row['kind'], text: string, message?: LogMessage, style?: Style): Row {
-    const row = { seq: this.next++, at, kind, text, message, style };
+  add(at: number, kind: Row['kind'], text: string, entry?: Entry, style?: Style): Row {
+    const row = { seq: this.next++, at, kind, text, entry, style };
     this.rows.push(row);
     dropOldest(this.rows, this.limit);
     return row;

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { describeFrame } from '../log/annotators/crashes/frame-text';
 import { describeLoss, describeUnknown, formatBytes } from '../log/event-text';
 import type { PlainText, UnknownMessage } from '../log/events';
 import { MAX_LINE_BYTES } from '../log/lines/text-lines';
@@ -80,7 +81,7 @@ export class Timeline {
         const { message, was } = event;
         this.hits.add(message);
         const row = this.unknownRows.get(was);
-        if (row) Object.assign(row, { kind: 'message', text: message.text, message });
+        if (row) Object.assign(row, { kind: 'message', text: message.text, entry: message });
         return void events.revision++;
       }
       case 'loss':
@@ -100,7 +101,8 @@ export class Timeline {
     }
   }
 
-  private addText({ text, open, replaces, draft, at: start }: PlainText, now: number): void {
+  private addText(piece: PlainText, now: number): void {
+    const { text, open, replaces, draft, at: start } = piece;
     let row = this.openLine;
     // The rest of an interrupted line is younger than the line.
     const at = row && !replaces ? now : (start ?? now);
@@ -120,7 +122,13 @@ export class Timeline {
     this.openRowIsDraft = draft === true;
     if (open) return;
     this.style = styleAfter(row.text, row.style);
+    row.entry = piece;
+    if (piece.format !== undefined) this.hits.add(piece);
     this.plot.addRow(row);
+    for (const frame of piece.frames ?? []) {
+      const entry = { ...frame, text: describeFrame(frame) };
+      this.events.add(row.at, 'frame', entry.text, entry);
+    }
   }
 
   /** A watch would bury everything else, so its results go only to the plot. */

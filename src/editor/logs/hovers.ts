@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { Hit } from '../../timeline/hits';
 import { formatId, placesOf, type Descriptor } from '../../log/descriptor';
 import { currentPlaces, guessAdvice, guessNote, spellPlace } from '../../log/entry-text';
-import type { Place } from '../../log/events';
+import type { LogMessage, Place } from '../../log/events';
 import { LOG_FORMATS } from '../../log/formats';
 import { LOG_MACROS } from '../../log/harvest/harvester';
 import { codeBlock, escapeMarkdown } from '../plain-text';
@@ -90,7 +90,7 @@ function title({ id, level }: Descriptor): string {
 
 function summary(descriptor: Descriptor, hit?: Hit): string {
   const logFormat = LOG_FORMATS.find(({ id }) => id === descriptor.scheme);
-  const size = hit ? `${hit.last.size} bytes` : logFormat?.wireSize(descriptor);
+  const size = hit ? `${(hit.last as LogMessage).size} bytes` : logFormat?.wireSize(descriptor);
   return `${title(descriptor)} · ${size} on the wire`;
 }
 

@@ -137,9 +137,9 @@ export class LogChannel {
     // Asking the editor about a path for each of thousands of lines would stall it.
     const paths = new BoundedCache<string>(1000);
     const spellFor =
-      ({ message }: Row) =>
+      ({ entry }: Row) =>
       ({ file, line }: Place): string =>
-        `${paths.get(`${message?.id} ${file}`, () => this.shownPath(file, message?.id))}:${line}`;
+        `${paths.get(`${entry?.id} ${file}`, () => this.shownPath(file, entry?.id))}:${line}`;
     let text = '';
     if (this.open) {
       const { row, written } = this.open;

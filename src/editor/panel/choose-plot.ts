@@ -32,9 +32,7 @@ export async function choosePlot(board: Board): Promise<void> {
 function candidates({ timeline, remote }: Board): Source[] {
   const lastOfEach = timeline.hits
     .all()
-    .map(
-      ({ last }) => ({ seq: 0, at: 0, kind: 'message', text: last.text, message: last }) as const,
-    );
+    .map(({ last }) => ({ seq: 0, at: 0, kind: 'message', text: last.text, entry: last }) as const);
   const lines = timeline.events.rows.slice(-RECENT_ROWS).filter(({ kind }) => kind === 'text');
   return [
     ...[...timeline.plot.series.values()].map(({ source }) => source),

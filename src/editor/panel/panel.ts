@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { currentPlaces, spellPlace } from '../../log/entry-text';
 import { findNumbers, type Source } from '../../timeline/numbers';
 import type { Timeline } from '../../timeline/timeline';
-import type { LogMessage } from '../../log/events';
+import type { Entry } from '../../log/events';
 import { runCommand } from '../commands';
 import type { Board } from '../board';
 import { forLabel } from '../plain-text';
@@ -149,7 +149,7 @@ export class Panel {
       case 'selection':
         return (rows.selection = message.selection);
       case 'open':
-        return this.openSource(rows.row(message.seq)?.message);
+        return this.openSource(rows.row(message.seq)?.entry);
       case 'plotNumber': {
         const row = rows.row(message.seq);
         const source = row && findNumbers(row)[message.index]?.source;
@@ -168,7 +168,7 @@ export class Panel {
     }
   }
 
-  private async openSource(message?: LogMessage): Promise<void> {
+  private async openSource(message?: Entry): Promise<void> {
     const items = (message?.readings ?? (message ? [message] : [])).flatMap((reading) =>
       currentPlaces(reading).map((place) => {
         return { place, label: forLabel(spellPlace(place)), description: forLabel(reading.text) };

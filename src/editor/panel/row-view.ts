@@ -13,22 +13,22 @@ const MAX_NUMBERS = 32;
 
 export function rowView(rows: readonly Row[], index: number, mode: TimeMode): RowView {
   const row = rows[index] as Row;
-  const { seq, kind, message } = row;
+  const { seq, kind, entry } = row;
   const time = timeOf(rows, index, mode);
-  const note = message && guessNote(message, shortPlace);
-  const guess = note ? { note: withoutControls(note), advice: guessAdvice(message) } : undefined;
+  const note = entry && guessNote(entry, shortPlace);
+  const guess = note ? { note: withoutControls(note), advice: guessAdvice(entry) } : undefined;
   return { seq, kind, time, tag: rowTag(row), spans: spansOf(row), guess, places: rowPlaces(row) };
 }
 
 function timeOf(rows: readonly Row[], index: number, mode: TimeMode): string {
-  const { at, message } = rows[index] as Row;
+  const { at, entry } = rows[index] as Row;
   if (mode === 'host') return clockTime(at);
   if (mode === 'host-delta') return delta(at - (rows[index - 1]?.at ?? at));
-  if (mode === 'none' || message?.time === undefined) return '';
-  if (mode === 'device') return (message.time / 1000).toFixed(3);
+  if (mode === 'none' || entry?.time === undefined) return '';
+  if (mode === 'device') return (entry.time / 1000).toFixed(3);
   const earlier = rows.slice(Math.max(0, index - MAX_LOOK_BACK), index);
-  const before = earlier.findLast((row) => row.message?.time !== undefined)?.message?.time;
-  return delta(message.time - (before ?? message.time));
+  const before = earlier.findLast((row) => row.entry?.time !== undefined)?.entry?.time;
+  return delta(entry.time - (before ?? entry.time));
 }
 
 function delta(ms: number): string {

@@ -35,13 +35,15 @@ export async function loadCatalog({
   const reader = new CatalogReader(new Catalog(), warn);
   if (source) reader.catalog.setSource(await reader.readFolder(source));
   for (const [path, count] of await reader.addFiles(messages)) {
-    if (count === 0) warn?.(`${path} holds no log descriptors`);
+    if (count === 0 && !reader.programs.has(path)) warn?.(`${path} holds no log descriptors`);
   }
   return reader.catalog;
 }
 
 /** Fills a catalogue from files. */
 export class CatalogReader {
+  /** The paths of the ELF files that a crash can be decoded with. */
+  readonly programs = new Set<string>();
   private readonly harvester = new Harvester();
   private readonly sourcePaths = new Set<string>();
   private sources = new SourceReader(LOG_MACROS);
@@ -67,6 +69,7 @@ export class CatalogReader {
       this.sources.read(join(folder, it)),
     )) {
       const name = nameOf?.(join(folder, file)) ?? file;
+      this.catalog.prints.setFile(name, read?.file, read?.headers);
       if (read) found.set(name, this.harvester.fromSource(name, read.file, read.headers));
     }
     this.sources.forget();
@@ -77,6 +80,7 @@ export class CatalogReader {
   async readSource(path: string, name: string): Promise<Descriptor[] | undefined> {
     const read = await this.sources.read(path);
     this.sources.forget();
+    this.catalog.prints.setFile(name, read?.file, read?.headers);
     const found = this.harvester.fromSource(
       name,
       read?.file ?? { text: '', encoding: 'utf8' },
@@ -128,6 +132,9 @@ export class CatalogReader {
     const status = await stat(path);
     const at = status.isFile() ? status.mtimeMs : Date.now();
     const id = buildId(resolve(path), at, status.size);
+    const content = file.kind === 'elf' ? await file.content() : undefined;
+    const hasSymbols = content && catalog.programs.add(path, at, content);
+    if (hasSymbols) this.programs.add(path);
     const known = catalog.builds.find((build) => build.id === id);
     if (known) return known.descriptors.length;
 
@@ -140,7 +147,7 @@ export class CatalogReader {
     const descriptors =
       file.kind === 'log'
         ? await this.readLog(file.pieces(), at, tooLong)
-        : this.readElf(path, await file.content(), at, tooLong);
+        : this.readElf(path, content as Buffer, at, tooLong);
     catalog.add(descriptors, { id, name: path, at });
     return descriptors.length;
   }

@@ -1,0 +1,5 @@
+import type { Annotator } from './annotator';
+
+export class PrefixAnnotator implements Annotator {
+  annotate(): void {}
+}

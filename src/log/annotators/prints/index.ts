@@ -1,0 +1,5 @@
+import type { Annotator } from '../annotator';
+
+export class PrintAnnotator implements Annotator {
+  annotate(): void {}
+}
