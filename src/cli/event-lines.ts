@@ -33,19 +33,19 @@ export function textRenderer({ isTTY, columns }: Output = process.stdout): Rende
     return `${output}\n`;
   };
   return (events) => {
-    let output = '';
+    let [output, lines] = ['', ''];
     for (const event of events) {
       if (event.kind === 'text') {
         const piece = settled(event);
-        if (piece) output += renderText(piece);
+        if (piece) [output, lines] = [output + withOnlyColour(lines) + renderText(piece), ''];
         continue;
       }
       const line = describe(event);
       if (line === undefined) continue;
-      output += withOnlyColour(open === undefined ? `${line}\n` : `\n${line}\n`);
+      lines += open === undefined ? `${line}\n` : `\n${line}\n`;
       open = undefined;
     }
-    return output;
+    return output + withOnlyColour(lines);
   };
 }
 
