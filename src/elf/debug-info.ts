@@ -8,7 +8,8 @@ import { CodeSymbols } from './code-symbols';
 import { evaluate, parseExpression } from './types/expressions';
 import { Globals } from './types/globals';
 import { Instances, plainName } from './types/instances';
-import { Lookup, type Place } from './types/lookup';
+import type { Place } from './types/locals';
+import { Lookup } from './types/lookup';
 import type { ValueType } from './types/value-types';
 import { UnitCode } from './unit-code';
 

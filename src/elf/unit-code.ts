@@ -59,7 +59,8 @@ export class UnitCode {
     for (let ranges = functions.slice(Math.max(0, index), index + 2); ranges.length > 0;) {
       let around: Entry | undefined;
       for (const range of ranges) {
-        if (covers(range, address)) around ??= range.entry;
+        // With link-time optimisation, gcc may list a block after the one that it is in.
+        if (covers(range, address)) around = range.entry;
         if (range.end > address)
           until = Math.min(until, range.start > address ? range.start : range.end);
       }

@@ -8,7 +8,7 @@ import { buildProgram } from './builds';
 import { spell, tokens, wrongTypes } from './expected-types';
 
 const SEND = `#define SHOW(x) send(&(x), sizeof(x))
-__attribute__((weak)) void send(const void *data, unsigned size) {}
+__attribute__((weak, noinline)) void send(const void *data, unsigned size) { __asm__ volatile("" :: "r"(data)); }
 `;
 
 async function built(
@@ -147,4 +147,49 @@ test("a source's MD5 is given if the compiler recorded it", async () => {
   expect(
     (await built('clang', { 'main.c': source }, '-gdwarf-4')).sourceMd5('main.c'),
   ).toBeUndefined();
+});
+
+test("clang's static variables, listed outside their blocks, give no wrong type", async () => {
+  const source = `volatile char port; float a;
+    static inline void put(const void *byte) { port = *(const char *)byte; }
+    int main() {
+      if (port) { static const short a = 3; put(&a); }
+      put(&a);
+      if (port) {
+        char b = port; SHOW(b);
+        { static short b;
+          SHOW(b); }
+      }
+    }`;
+  const info = await built('clang', { 'main.c': source }, '-g -O2');
+  expect([...typesAt(info, 'main.c', 5, 'a'), ...typesAt(info, 'main.c', 9, 'b')]).toEqual([
+    'none',
+    'none',
+  ]);
+});
+
+test('a structured binding is never taken for a global', async () => {
+  const source = `float x; struct { short x, y; } point;
+    int main() {
+      auto [x, y] = point;
+      SHOW(x);
+    }`;
+  const info = await built('clang++', { 'main.cpp': source }, '-g -std=c++17');
+  expect(typesAt(info, 'main.cpp', 4, 'x').join()).toMatch(/^(none|s2)$/);
+});
+
+test('a specialised copy without a file of its own keeps the order of declarations', async () => {
+  const source = `volatile char port; long v;
+    static __attribute__((noinline)) void show(int unused, char used) {
+      SHOW(v);
+      char v = used;
+      SHOW(v);
+    }
+    int main() { show(port, port); show(port, port); }`;
+  const info = await built(
+    'avr-g++',
+    { 'main.cpp': source },
+    '-gdwarf-2 -Os -flto -mmcu=atmega328p',
+  );
+  expect([3, 5].flatMap((line) => typesAt(info, 'main.cpp', line, 'v'))).toEqual(['s4', 's1']);
 });

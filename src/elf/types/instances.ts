@@ -11,7 +11,10 @@ import type { UnitCode } from '../unit-code';
 export interface Position {
   /** The innermost block, or the function. */
   scope: Entry;
-  /** The blocks whose addresses are known in this copy. The statement may be in any other. */
+  /**
+   * The blocks whose addresses are known in this copy: the statement may be in any other. Also
+   * the function's own variables that the copy has on its stack or in registers.
+   */
   placed: ReadonlySet<Entry>;
   /** False if the compiler left out so much that any name may mean something unknown. */
   described: boolean;
@@ -20,9 +23,14 @@ export interface Position {
 /** A function that holds a place, such as one instantiation of a template. */
 export interface Instance {
   function: Entry;
+  /** Of the files that the place may be in. */
+  paths: ReadonlySet<string>;
   /** Several if it was inlined, or if the line has code in several blocks. */
   positions: Position[];
 }
+
+/** A location that starts with one of these is a fixed address. */
+const ADDRESS_OPERATIONS = [0x03, 0xa1];
 
 type Row = Range & { file: number };
 
@@ -44,7 +52,10 @@ export class Instances {
     ),
   );
   private readonly describeCopy = remembering((copy: Entry) => ({
-    placed: new Set(placedBlocks(copy)),
+    placed: new Set([
+      ...placedBlocks(copy),
+      ...copy.children.filter(isAutomatic).map(({ origin }) => origin),
+    ]),
     described: this.isDescribed(copy.origin.unit) && !hasNamelessVariables(copy),
   }));
   /** Not with line tables only, nor in strict DWARF 2, which lacks namespaces and split blocks. */
@@ -62,6 +73,7 @@ export class Instances {
   ) {}
 
   at(mentions: readonly Mention[], line: number, endLine: number): Instance[] {
+    const paths = new Set(mentions.map(({ path }) => path));
     const positions = new Map<Entry, Position[]>();
     const scopes = new Set(mentions.flatMap((mention) => this.scopesAt(mention, line, endLine)));
     for (const scope of scopes) {
@@ -69,14 +81,14 @@ export class Instances {
       addTo(positions, copy.origin, { scope: sourceScope(scope), ...this.describeCopy(copy) });
     }
     // An instruction without a line of its own keeps the last one, even from another function.
-    const holders = mayHold([...positions.keys()], mentions, line, endLine);
+    const holders = mayHold([...positions.keys()], paths, line, endLine);
     for (const entry of positions.keys()) if (!holders.has(entry)) positions.delete(entry);
     const units = new Set(mentions.map(({ unit }) => unit));
     for (const twin of this.twinsOf([...positions.keys()], units)) {
       if (positions.has(twin)) continue;
       positions.set(twin, [{ scope: twin, placed: new Set(), described: true }]);
     }
-    return [...positions].map(([entry, positions]) => ({ function: entry, positions }));
+    return [...positions].map(([entry, positions]) => ({ function: entry, paths, positions }));
   }
 
   private scopesAt({ unit, index }: Mention, line: number, endLine: number): Entry[] {
@@ -124,11 +136,10 @@ export class Instances {
 
 function mayHold(
   functions: Entry[],
-  mentions: readonly Mention[],
+  paths: ReadonlySet<string>,
   line: number,
   endLine: number,
 ): Set<Entry> {
-  const paths = new Set(mentions.map(({ path }) => path));
   const started = functions.filter(
     (each) => each.line === undefined || (each.line <= endLine && paths.has(each.file ?? '')),
   );
@@ -144,6 +155,12 @@ function mayHold(
 /** Without a template's arguments. */
 export function plainName(name = ''): string {
   return name.split('<', 1)[0]!;
+}
+
+/** False for a static variable, and for any that was optimised away. */
+export function isAutomatic(variable: Entry): boolean {
+  const operation = variable.expression(At.location)?.[0] ?? 0;
+  return variable.has(At.location) && !ADDRESS_OPERATIONS.includes(operation);
 }
 
 function isFunction({ tag }: Entry): boolean {

@@ -4,6 +4,7 @@ import { type Entry, follow, MAX_STEPS } from '../dwarf/entry';
 import type { Unit } from '../dwarf/unit';
 import type { Globals } from './globals';
 import type { Instance, Position } from './instances';
+import { Locals, type Place } from './locals';
 import {
   type Candidates,
   declaring,
@@ -14,22 +15,7 @@ import {
 } from './members';
 import { withoutAliases } from './value-types';
 
-/** A statement in the source. */
-export interface Place {
-  /** As the compiler spelled `__FILE__`. */
-  file: string;
-  line: number;
-  endLine: number;
-  /**
-   * The tokens after it on its last line. Without them, a declaration on the same line, as in a
-   * one-line `for`, may come before or after it: if that hides another variable, there is no type.
-   */
-  tokensAfter?: readonly string[];
-}
-
 const SCOPE_NAMES: number[] = [Tag.namespace, Tag.typedef, Tag.templateType];
-/** A location that starts with one of these is a fixed address. */
-const ADDRESS_OPERATIONS = [0x03, 0xa1];
 
 /**
  * Finds what a name means at a position, by the rules of C and C++. DWARF leaves out some of
@@ -37,6 +23,7 @@ const ADDRESS_OPERATIONS = [0x03, 0xa1];
  */
 export class Lookup {
   private readonly unit: Unit;
+  private readonly locals: Locals;
   private readonly byGcc: boolean;
   /**
    * With link-time optimisation, gcc 7 and older (so the Arduino Uno's) merge all files into one
@@ -49,14 +36,15 @@ export class Lookup {
 
   constructor(
     private readonly globals: Globals,
-    private readonly place: Place,
-    private readonly instance: Instance,
+    place: Place,
+    instance: Instance,
     private readonly position: Position,
   ) {
     this.unit = instance.function.unit;
     const producer = this.unit.root.text(At.producer) ?? '';
     this.byGcc = producer.startsWith('GNU');
     this.merged = producer.startsWith('GNU GIMPLE');
+    this.locals = new Locals(place, instance, position, this.byGcc);
   }
 
   /** Of `['motor', 'speed']` for `motor::speed`; `::speed` starts with an empty name. */
@@ -92,8 +80,9 @@ export class Lookup {
 
   private searchOutwards(wanted: Wanted): void {
     this.used = [];
-    this.inUnplacedBlocks(wanted);
-    for (const scope of this.scopes()) {
+    const scopes = this.scopes();
+    this.found.push(...this.locals.unplaced(scopes, wanted, this.globals));
+    for (const scope of scopes) {
       if (scope.isRecord ? this.inClass(scope, wanted) : this.inBlock(scope, wanted)) return;
     }
     const seen = new Set<string>();
@@ -130,39 +119,9 @@ export class Lookup {
     if (scope.tag === Tag.function && scope.name === undefined) return this.add([undefined], true);
     // The `this` of a lambda is that of the function around it.
     if (wanted.name === 'this' && isLambda(scope.declaration.parent)) return false;
-    const { children } = scope;
-    let sure = false;
-    for (const child of children) {
-      const found = declaring([child], wanted);
-      if (found.length === 0) continue;
-      const order = this.order(child, wanted);
-      // gcc gives a `using` the line at which its function ends.
-      if (order === 'after' && child.tag !== Tag.importedDeclaration) continue;
-      this.found.push(...found);
-      // clang lists a static variable under its function, whichever block it is in.
-      const misplaced = !this.byGcc && scope.tag === Tag.function && isStatic(child);
-      sure ||= order === 'before' && !misplaced;
-    }
-    this.used.push(...usedNamespaces(children));
-    return sure;
-  }
-
-  private inUnplacedBlocks(wanted: Wanted): void {
-    const around = new Set(this.scopes());
-    const visit = (scope: Entry): void => {
-      for (const block of scope.children) {
-        if (block.tag !== Tag.block) continue;
-        if (!around.has(block) && this.position.placed.has(block)) continue;
-        if (!around.has(block)) this.inBlock(block, wanted);
-        visit(block);
-      }
-    };
-    visit(this.instance.function);
-    const { line = 0, file } = this.instance.function;
-    for (const entry of declaring(this.globals.strayStatics(this.unit), wanted)) {
-      const inside = entry.file === file && (entry.line ?? line) >= line;
-      if (inside && this.order(entry, wanted) !== 'after') this.found.push(entry);
-    }
+    this.used.push(...usedNamespaces(scope.children));
+    const { found, sure } = this.locals.inScope(scope, wanted);
+    return this.add(found, sure);
   }
 
   private inClass(record: Entry, wanted: Wanted): boolean {
@@ -173,8 +132,9 @@ export class Lookup {
       if (captures.length > 0 || wanted.name === 'this') return this.add(captures, true);
     }
     const { found, inherited } = findMember(record, wanted, this.globals);
-    if (this.merged && found.length === 0 && hasUnlistedBase(record))
+    if (this.merged && found.length === 0 && hasUnlistedBase(record)) {
       return this.add([undefined], true);
+    }
     // A template does not see into a base class that depends on its arguments.
     const unseen = inherited && (this.merged || record.qualifiedName.includes('<'));
     return this.add(found, found.length > 0 && !unseen);
@@ -183,20 +143,14 @@ export class Lookup {
   private inNamespace(prefix: string, wanted: Wanted, seen = new Set<string>()): boolean {
     if (seen.has(prefix) || seen.size > MAX_STEPS) return false;
     seen.add(prefix);
-    const { globals, unit } = this;
+    const { globals, locals, unit } = this;
     const declared = declaring(globals.declared(unit, prefix + wanted.name), wanted);
-    const { file } = this.instance.function;
-    const own = this.merged && file?.endsWith('.c') ? declared.filter((e) => e.file === file) : [];
-    const visible = own.length > 0 ? own : declared;
-    // What is defined further down may have been declared in a header too.
-    if (
-      this.add(
-        visible,
-        visible.some((entry) => this.order(entry, wanted) !== 'after'),
-      )
-    ) {
-      return true;
-    }
+    // C has no members, so a variable of the same file hides those of the others.
+    const own = declared.filter((entry) => entry.file?.endsWith('.c') && locals.isInFile(entry));
+    const visible = this.merged && own.length > 0 ? own : declared;
+    this.found.push(...visible);
+    // What is defined further down may have been declared in a header too, so it stays.
+    if (visible.some((entry) => locals.order(entry, wanted) !== 'after')) return true;
     // Only gcc lists the `extern` variables that a unit uses.
     if (visible.length === 0 && !this.byGcc) {
       this.found.push(...declaring(globals.defined(prefix + wanted.name, wanted.name), wanted));
@@ -205,16 +159,6 @@ export class Lookup {
       this.inNamespace(each, wanted, seen);
     }
     return false;
-  }
-
-  /** Where a declaration stands, seen from the place. */
-  private order(entry: Entry, { name }: Wanted): 'before' | 'after' | 'unknown' {
-    const { line, endLine, tokensAfter } = this.place;
-    const declared = entry.line;
-    if (entry.tag === Tag.parameter || declared === undefined) return 'before';
-    if (declared < line || entry.file !== this.instance.function.file) return 'before';
-    if (declared > endLine) return 'after';
-    return tokensAfter && !tokensAfter.includes(name) ? 'before' : 'unknown';
   }
 
   private add(found: Candidates, sure: boolean): boolean {
@@ -241,8 +185,4 @@ function usedNamespaces(entries: Entry[]): string[] {
 
 function isLambda(record: Entry | undefined): boolean {
   return record?.isRecord === true && /^(<lambda|__lambda|$)/.test(record.name ?? '');
-}
-
-function isStatic(variable: Entry): boolean {
-  return ADDRESS_OPERATIONS.includes(variable.expression(At.location)?.[0] ?? 0);
 }
