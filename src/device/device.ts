@@ -3,6 +3,7 @@ import { Catalog } from '../log/catalog';
 import type { Notice } from '../log/events';
 import type { DecodeOptions, LogFormat } from '../log/format';
 import { describeElf } from '../log/harvest/harvester';
+import type { Member } from '../rpc/model';
 import { asBuffer } from '../rpc/scalars';
 import { addressName, type Address } from '../transport/address';
 import {
@@ -84,6 +85,10 @@ export class Device extends EventEmitter<DeviceEvents & MoreEvents> {
   /** Known once it has been opened. Nothing can be sent to a `file`. */
   get kind(): Address['kind'] | undefined {
     return this.connection.kind;
+  }
+
+  member(name: string): Member | undefined {
+    return this.remote.members.find((member) => member.name === name);
   }
 
   open(): Promise<void> {

@@ -1,7 +1,6 @@
 import { Device, type DeviceOptions } from '../device/device';
 import type { DeviceState } from '../device/events';
 import { Timeline } from '../timeline/timeline';
-import type { Member } from '../rpc/model';
 import { settings, type NamedProfile } from './settings';
 
 const IS_RECORDING = 'is a recording. This command needs a live device.';
@@ -27,10 +26,6 @@ export class Board extends Device {
   /** Stays the same when its port's name changes. */
   get id(): string {
     return this.options.address;
-  }
-
-  member(name: string): Member | undefined {
-    return this.remote.members.find((member) => member.name === name);
   }
 
   get canSend(): boolean {

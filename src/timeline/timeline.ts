@@ -91,10 +91,10 @@ export class Timeline {
       case 'sent':
         return void events.add(at, 'sent', clip(describeSent(event.bytes), MAX_LINE_BYTES));
       case 'call':
-        return this.addCall(event, at, memberOf(device, event.name));
+        return this.addCall(event, at, device.member(event.name));
       case 'value': {
         const { name, value } = event;
-        const member = memberOf(device, name);
+        const member = device.member(name);
         if (member?.kind === 'variable') return this.plot.addValue(name, value, at);
         events.add(at, 'value', clip(`${name}: ${describeResult(value)}`, MAX_LINE_BYTES));
       }
@@ -139,10 +139,6 @@ export class Timeline {
     const text = clip(`${describeRequest(call, member)} → ${outcome}`, MAX_LINE_BYTES);
     this.events.add(at, error === undefined ? 'call' : 'failure', text);
   }
-}
-
-function memberOf(device: Device, name: string): Member | undefined {
-  return device.remote.members.find((member) => member.name === name);
 }
 
 function describeSent(bytes: Uint8Array): string {

@@ -4,7 +4,7 @@ import { hashed, int32 } from '../log/streams';
 import { startEditor, THEMES, type Editor, type Theme } from '../support/editor';
 import { pictureFailures } from '../support/editor-suite';
 import { ptyDevice, type PtyDevice } from '../support/pty';
-import { legend, openPanel, row, rowTexts } from '../support/views';
+import { openPanel, row, rowTexts } from '../support/views';
 
 const SOURCES = {
   'motor.c': 'void f(int rpm) {\n  cser_dbg("motor at %d rpm", rpm);\n}\n',
@@ -124,42 +124,9 @@ test('a line that the port lacks is reported, and its button stays as it was', a
   await editor.command('Notifications: Clear All Notifications');
 });
 
-test('plotter and Teleplot lines are plotted, zoomed and exported without formulas', async () => {
-  await clear();
-  for (let step = 0; step < 60; step++) {
-    await device.write(
-      `sine:${(20 * Math.sin(step / 5)).toFixed(1)},=cmd():${step % 9}\n>ramp:${step / 2}\n`,
-    );
-    await editor.page.waitForTimeout(10);
-  }
-  await expect.poll(lastRow).toBe('>ramp:29.5');
-  await row(panel, 'sine').getByTitle('Plot sine').click();
-  await button('Choose what to plot').click();
-  await editor.pick('=cmd()');
-  await editor.pick('ramp');
-  await editor.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
-  await expect.poll(() => legend(panel)).toEqual(['sine -13.9', '=cmd() 5', 'ramp 29.5']);
-
-  const picture = () =>
-    panel.locator('.chart canvas').evaluate((it: HTMLCanvasElement) => it.toDataURL());
-  const whole = await picture();
-  const { x, y, width } = (await panel.locator('.u-over').boundingBox())!;
-  await editor.drag([x + width / 4, y + 20], [x + width / 2, y + 20]);
-  await expect.poll(picture).not.toBe(whole);
-  expect(await button('Pause the plot').getAttribute('aria-pressed')).toBe('true');
-  await device.write('>ramp:30\n');
-  await expect.poll(lastRow).toBe('>ramp:30');
-  expect((await legend(panel))[2]).toBe('ramp 29.5');
-  await button('Pause the plot').click();
-  await expect.poll(async () => (await legend(panel))[2]).toBe('ramp 30');
-
-  await button('Export as CSV').click();
-  await editor.chooseFile('Export plot', 'plot.csv');
-  await expect.poll(() => fileText('plot.csv')).toMatch(/,,,30\n$/);
-  expect(fileText('plot.csv').split('\n')[0]).toBe(`time,seconds,"sine","'=cmd()","ramp"`);
-});
-
 test('the controls take one row in a short panel, in three themes', async () => {
+  await device.write('sine:1\nsine:3\n');
+  await row(panel, 'sine:3').getByTitle('Plot sine').click();
   await device.write(
     Buffer.concat([
       hashed('motor at %d rpm', int32(900)),

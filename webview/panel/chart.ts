@@ -1,7 +1,7 @@
 // The only module that names uPlot.
 import uPlot from 'uplot';
 import 'uplot/dist/uPlot.min.css';
-import type { PlotView } from '../../src/editor/panel/messages';
+import type { PlotView } from '../../src/editor/panel/plot-messages';
 
 const COLOURS = [
   'charts-blue',

@@ -1,4 +1,4 @@
-import type { PlotView, SeriesView } from '../../src/editor/panel/messages';
+import type { PlotView, SeriesView } from '../../src/editor/panel/plot-messages';
 import { element, syncChildren } from '../shared/dom';
 import { Chart, seriesColour } from './chart';
 import { send } from './host';

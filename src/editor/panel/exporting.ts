@@ -1,7 +1,8 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import * as vscode from 'vscode';
-import { csvLines, rowJson } from '../../timeline/export';
+import { csvLines } from '../../timeline/csv';
+import { rowJson } from '../../timeline/export';
 import { rowLine } from '../../timeline/row-text';
 import { fileError } from '../../file-error';
 import { askWhereToSave, datedName } from '../workspace';

@@ -1,5 +1,6 @@
 // What the extension and the serial panel say to each other. All text is ready to be shown, as text.
 // The rows stay in the extension; the page gets only those in sight.
+import type { FromPlot, PlotView } from './plot-messages';
 
 export type TimeMode = 'host' | 'host-delta' | 'device' | 'device-delta' | 'none';
 export type LineEnding = '' | '\n' | '\r' | '\r\n';
@@ -53,21 +54,6 @@ export interface RowsView {
   filterProblem?: string;
 }
 
-export interface SeriesView {
-  key: string;
-  name: string;
-  latest?: number;
-  /** In milliseconds since 1970. */
-  points: [times: number[], values: number[]];
-}
-
-export interface PlotView {
-  series: SeriesView[];
-  from: number;
-  to: number;
-  paused: boolean;
-}
-
 export interface DeviceState {
   devices: { address: string; name: string }[];
   /** The one whose rows are shown. It may have been disconnected. */
@@ -111,10 +97,7 @@ export type FromPanel =
   | { kind: 'viewport'; first?: number; count: number }
   | { kind: 'selection'; selection?: Selection }
   | { kind: 'open'; seq: number }
-  | { kind: 'plotNumber'; seq: number; index: number }
-  | { kind: 'removeSeries'; key: string }
-  /** Without `range` it shows the latest minute. */
-  | { kind: 'plotViewport'; columns: number; paused: boolean; range?: [from: number, to: number] }
+  | FromPlot
   | { kind: 'send'; text: string; hex: boolean; ending: LineEnding; remember: boolean }
   | { kind: 'signals'; signals: { dtr?: boolean; rts?: boolean } }
   | { kind: 'selectDevice'; address: string }

@@ -1,11 +1,11 @@
 import type { Plot } from '../../timeline/plot';
 import type { Series } from '../../timeline/series';
 import { withoutControls } from '../../log/safe-text';
-import type { FromPanel, PlotView } from './messages';
+import type { FromPlot, PlotView } from './plot-messages';
 
 const LIVE_SPAN_MS = 60_000;
 
-type Viewport = Omit<Extract<FromPanel, { kind: 'plotViewport' }>, 'kind'>;
+type Viewport = Omit<Extract<FromPlot, { kind: 'plotViewport' }>, 'kind'>;
 
 /** The part of one plot that the panel looks at. */
 export class PlotWindow {
