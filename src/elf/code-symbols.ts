@@ -22,8 +22,12 @@ export class CodeSymbols {
 
   /** The function around an address, or else the label before it, as in assembly. */
   nameAt(address: number): string | undefined {
+    return this.nameWithin(address, 0) ?? this.nameWithin(address, MAX_LABEL_DISTANCE);
+  }
+
+  private nameWithin(address: number, distance: number): string | undefined {
     // One byte more, for Thumb's mark.
-    const near = this.elf.symbols(address - MAX_LABEL_DISTANCE, address + 1).filter((symbol) => {
+    const near = this.elf.symbols(address - distance, address + 1).filter((symbol) => {
       const { section } = symbol;
       if (!section?.executable || this.startOf(symbol) > address) return false;
       return address >= section.address && address < section.address + section.size;

@@ -2,7 +2,7 @@ import { demangle } from './demangle';
 import { At, Tag } from './dwarf/codes';
 import type { Dwarf } from './dwarf/dwarf';
 import type { Entry } from './dwarf/entry';
-import { covers, type Range, rangesOf } from './dwarf/ranges';
+import { covers, type Range, rangesOf, readAddressIndex } from './dwarf/ranges';
 import type { Unit } from './dwarf/unit';
 import { type CodeSymbols, withoutCopySuffix } from './code-symbols';
 import type { UnitCode } from './unit-code';
@@ -15,11 +15,9 @@ export interface Frame {
   line?: number;
 }
 
-/**
- * Finds the source of an address. It goes by the first entry of each unit and not by
- * `.debug_aranges`, which clang leaves out, so that a linked program may have it for only some.
- */
+/** Finds the source of an address. */
 export class Frames {
+  private index?: number[];
   private unitRanges?: { unit: Unit; ranges: Range[] }[];
 
   constructor(
@@ -56,17 +54,23 @@ export class Frames {
     });
   }
 
-  /** gcc gives no linkage name to a static C++ function, but its symbol has the parameters. */
+  /** A C function has no linkage name, and gcc gives none to a static C++ function. */
   private nameWithoutLinkage(call: Entry, address: number): string | undefined {
-    if (call.name !== undefined && isC(call.origin.unit)) return call.name;
-    const symbol = call.tag === Tag.function ? this.symbols.nameAt(address) : undefined;
-    if (symbol?.startsWith('_Z') || call.name === undefined) return symbol;
+    const { name } = call;
+    if (name === undefined) return call.tag === Tag.function ? this.symbols.nameAt(address) : name;
     // gcc 7 and older may give a specialised copy its symbol as a name.
-    return call.name.startsWith('_Z') ? call.name : call.qualifiedName;
+    return name.startsWith('_Z') || isC(call.origin.unit) ? name : call.qualifiedName;
   }
 
   /** Those that may have the address, the likeliest first. */
   private *unitsAt(address: number): Generator<Unit> {
+    const index = (this.index ??= readAddressIndex(this.dwarf));
+    for (let at = 0; at < index.length; at += 3) {
+      if (address < index[at]! || address >= index[at + 1]!) continue;
+      const unit = this.dwarf.unitAt(index[at + 2]!);
+      if (unit) yield unit;
+    }
+    // clang writes no index, so a program may have one for only some of its units.
     const all = (this.unitRanges ??= this.dwarf.units.map((unit) => {
       const ranges = rangesOf(unit.root);
       this.dwarf.spend(ranges.length);

@@ -22,49 +22,40 @@ export interface ElfSymbol {
 
 /** Makes objects only of the symbols that are asked for: a large program has 100,000. */
 export class SymbolTable {
-  private readonly addresses: Float64Array;
-  private readonly sizes: Float64Array;
+  private readonly view: DataView;
 
   constructor(
     private readonly elf: ElfFile,
     private readonly entries: Buffer,
     private readonly names: Buffer,
   ) {
-    this.addresses = this.column(LAYOUTS[elf.bits].address);
-    this.sizes = this.column(LAYOUTS[elf.bits].size);
+    this.view = new DataView(entries.buffer, entries.byteOffset, entries.length);
   }
 
   between(first: number, last: number): ElfSymbol[] {
-    const { addresses, sizes } = this;
+    const { entry, address, size } = LAYOUTS[this.elf.bits];
+    const { length } = this.entries;
     const symbols: ElfSymbol[] = [];
     // The first entry stands for "no symbol".
-    for (let index = 1; index < addresses.length; index++) {
-      const address = addresses[index]!;
-      if (address <= last && address + sizes[index]! >= first) symbols.push(this.symbol(index));
+    for (let at = entry; at + entry <= length; at += entry) {
+      const start = this.word(at + address);
+      if (start <= last && start + this.word(at + size) >= first) symbols.push(this.symbol(at));
     }
     return symbols;
   }
 
-  private column(offset: number): Float64Array {
+  private word(at: number): number {
     const { bits, littleEndian } = this.elf;
-    const { entry } = LAYOUTS[bits];
-    const view = new DataView(this.entries.buffer, this.entries.byteOffset, this.entries.length);
-    const values = new Float64Array(Math.floor(view.byteLength / entry));
-    for (let index = 0, at = offset; index < values.length; index++, at += entry) {
-      values[index] =
-        bits === 32
-          ? view.getUint32(at, littleEndian)
-          : Number(view.getBigUint64(at, littleEndian));
-    }
-    return values;
+    if (bits === 32) return this.view.getUint32(at, littleEndian);
+    return Number(this.view.getBigUint64(at, littleEndian));
   }
 
-  private symbol(index: number): ElfSymbol {
+  private symbol(at: number): ElfSymbol {
     const { elf, names } = this;
     const layout = LAYOUTS[elf.bits];
-    const cursor = new Cursor(this.entries, elf.littleEndian, index * layout.entry);
+    const cursor = new Cursor(this.entries, elf.littleEndian, at);
     const nameAt = cursor.uint(4);
-    cursor.at = index * layout.entry + layout.info;
+    cursor.at = at + layout.info;
     const info = cursor.byte();
     cursor.skip(1);
     const section = cursor.uint(2);
@@ -73,8 +64,8 @@ export class SymbolTable {
       get name() {
         return textAt(names, nameAt);
       },
-      address: this.addresses[index]!,
-      size: this.sizes[index]!,
+      address: this.word(at + layout.address),
+      size: this.word(at + layout.size),
       kind: KINDS[info & 15] ?? 'other',
       binding: BINDINGS[info >> 4] ?? 'global',
       section: section === 0 ? undefined : elf.sections[section],

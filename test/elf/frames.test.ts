@@ -33,7 +33,7 @@ test('frames come innermost first, with whole names and paths', async () => {
   const file = join(folder, 'pump.cpp');
   expect(info.framesAt(symbol('fill') - 1)).toEqual([
     { function: 'plant::open', file, line: 3 },
-    { function: 'plant::fill(int)', file, line: 5 },
+    { function: 'plant::fill', file, line: 5 },
   ]);
   expect(info.framesAt(symbol('spin'))).toEqual([
     { function: 'spin', file: join(folder, 'start.S'), line: 5 },

@@ -178,18 +178,21 @@ test('a structured binding is never taken for a global', async () => {
   expect(typesAt(info, 'main.cpp', 4, 'x').join()).toMatch(/^(none|s2)$/);
 });
 
-test('a specialised copy without a file of its own keeps the order of declarations', async () => {
-  const source = `volatile char port; long v;
+test("gcc 5's specialised copy keeps the order of declarations, and hides no static", async () => {
+  const source = `volatile char port; long v, w;
     static __attribute__((noinline)) void show(int unused, char used) {
       SHOW(v);
       char v = used;
       SHOW(v);
+      static char w;
+      SHOW(w);
     }
-    int main() { show(port, port); show(port, port); }`;
+    int main() { show(port, port); show(port, port); SHOW(w); }`;
   const info = await built(
     'avr-g++',
     { 'main.cpp': source },
     '-gdwarf-2 -Os -flto -mmcu=atmega328p',
   );
   expect([3, 5].flatMap((line) => typesAt(info, 'main.cpp', line, 'v'))).toEqual(['s4', 's1']);
+  expect(typesAt(info, 'main.cpp', 7, 'w').join()).toMatch(/^(none|s1)$/);
 });

@@ -1,7 +1,6 @@
 import { Cursor, ElfError } from '../cursor';
 import type { ElfFile } from '../elf-file';
 import { lastAtMost, remembering } from '../lists';
-import type { Entry } from './entry';
 import { enterTable } from './forms';
 import { Unit } from './unit';
 
@@ -32,9 +31,9 @@ export class Dwarf {
     return new Cursor(this.bytes(name), this.elf.littleEndian, at);
   }
 
-  entry(offset: number): Entry | undefined {
+  unitAt(offset: number): Unit | undefined {
     const unit = this.units[lastAtMost(this.offsets, offset)];
-    return unit && offset < unit.body.end ? unit.entry(offset) : undefined;
+    return unit && offset < unit.body.end ? unit : undefined;
   }
 
   /** Counts what is about to be kept. */

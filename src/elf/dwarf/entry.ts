@@ -112,7 +112,9 @@ export class Entry {
   entry(attribute: number): Entry | undefined {
     const value = this.value(attribute);
     if (value?.meaning === 'unitReference') return this.unit.entry(this.unit.offset + value.number);
-    return value?.meaning === 'reference' ? this.unit.dwarf.entry(value.number) : undefined;
+    return value?.meaning === 'reference'
+      ? this.unit.dwarf.unitAt(value.number)?.entry(value.number)
+      : undefined;
   }
 }
 

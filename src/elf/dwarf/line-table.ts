@@ -157,7 +157,10 @@ export class LineTable {
     const firstSpecial = argumentCounts.length + 1;
     // A row takes about four bytes here, and a quarter of an object's memory.
     this.unit.dwarf.spend((cursor.end - cursor.at) / 16);
-    let [address, file, line, first] = [0, 1, 1, 0];
+    let address = 0;
+    let file = 1;
+    let line = 1;
+    let first = 0;
     while (!cursor.done) {
       const opcode = cursor.byte();
       if (opcode >= firstSpecial || opcode === Opcode.copy) {
@@ -176,7 +179,9 @@ export class LineTable {
         if (extended === Extended.endSequence) {
           const last = addresses.length;
           if (last > first) sequences.push({ start: addresses[first]!, end: address, first, last });
-          [address, file, line, first] = [0, 1, 1, last];
+          address = 0;
+          file = line = 1;
+          first = last;
         }
         cursor.skip(next - cursor.at);
       } else if (opcode === Opcode.advanceAddress) address += instructionSize * cursor.varUint();

@@ -1,6 +1,8 @@
 import { ElfError } from '../cursor';
 import { At } from './codes';
+import type { Dwarf } from './dwarf';
 import type { Entry } from './entry';
+import { enterTable } from './forms';
 import type { Unit } from './unit';
 
 /** `end` is the first address after it. */
@@ -29,6 +31,29 @@ export function rangesOf(entry: Entry): Range[] {
 
 export function covers({ start, end }: Range, address: number): boolean {
   return address >= start && address < end;
+}
+
+/** `.debug_aranges` as a flat list of start, end and a unit's offset, without what is at address 0. */
+export function readAddressIndex(dwarf: Dwarf): number[] {
+  const index: number[] = [];
+  for (const cursor = dwarf.section('aranges', 0); cursor.at + 4 <= cursor.end;) {
+    const tableAt = cursor.at;
+    const { body, offsetSize } = enterTable(cursor);
+    if (body.done) continue;
+    body.skip(2);
+    const unit = body.uint(offsetSize);
+    const size = body.byte();
+    if (size < 1 || size > 8) throw new ElfError();
+    // The pairs are aligned to their own size.
+    body.at = tableAt + 2 * size * Math.ceil((body.at + 1 - tableAt) / (2 * size));
+    dwarf.spend(Math.max(0, body.end - body.at) / size / 8);
+    while (body.at + 2 * size <= body.end) {
+      const start = body.uint(size);
+      const end = start + body.uint(size);
+      if (start > 0) index.push(start, end, unit);
+    }
+  }
+  return index;
 }
 
 /** Up to version 4. */

@@ -12,13 +12,13 @@ const MAX_DEPTH = 5 * MAX_STEPS;
 
 /** A unit's entries in the order of the file. Numbers, since few of them are ever looked at. */
 interface Tree {
-  offsets: Uint32Array;
+  offsets: number[];
   /** Of each entry's abbreviation. */
-  codes: Uint32Array;
+  codes: number[];
   /** Each entry's parent, as an index; -1 for the root. */
-  parents: Int32Array;
+  parents: number[];
   /** The index after each entry's last descendant. */
-  ends: Uint32Array;
+  ends: number[];
 }
 
 /** What one source file left in `.debug_info`. Offsets count from the start of that section. */
@@ -126,15 +126,13 @@ export class Unit {
 
   private scan(): Tree {
     const cursor = this.body.from(this.body.at);
-    // An entry takes at least a byte. Pages that stay untouched cost no memory.
-    const room = cursor.end - cursor.at;
-    const [offsets, codes, ends] = [
-      new Uint32Array(room),
-      new Uint32Array(room),
-      new Uint32Array(room),
-    ];
-    const parents = new Int32Array(room);
-    let [count, open, depth] = [0, -1, 0];
+    const tree: Tree = { offsets: [], codes: [], parents: [], ends: [] };
+    const { offsets, codes, parents, ends } = tree;
+    // An entry takes about ten bytes here, and a third of an object's memory.
+    this.dwarf.spend((cursor.end - cursor.at) / 30);
+    let count = 0;
+    let open = -1;
+    let depth = 0;
     do {
       const offset = cursor.at;
       const code = cursor.done ? 0 : cursor.varUint();
@@ -158,11 +156,6 @@ export class Unit {
       }
       count++;
     } while (open >= 0);
-    return {
-      offsets: offsets.slice(0, count),
-      codes: codes.slice(0, count),
-      parents: parents.slice(0, count),
-      ends: ends.slice(0, count),
-    };
+    return tree;
   }
 }

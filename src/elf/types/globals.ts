@@ -4,6 +4,7 @@ import type { Entry } from '../dwarf/entry';
 import type { Unit } from '../dwarf/unit';
 import { addTo, remembering } from '../lists';
 
+const MAX_NAME_LENGTH = 500;
 const DEFINABLE: number[] = [Tag.variable, Tag.structure, Tag.class, Tag.union];
 
 /** What is declared outside functions, by qualified name. */
@@ -13,6 +14,7 @@ export class Globals {
     addNames(names, unit.root, '');
     return names;
   });
+  private staticNames?: Set<string>;
   private definitions?: Map<string, Entry[]>;
 
   /** A class that a unit only declares, as most do with one that has virtual functions. */
@@ -45,6 +47,23 @@ export class Globals {
     return ((this.definitions ??= this.readDefinitions()).get(name) ?? []).filter(
       (entry) => entry.qualifiedName === qualifiedName && isShared(entry),
     );
+  }
+
+  /** Whether any function has a static variable of this name, going by the symbols. */
+  hasLocalStatic(name: string): boolean {
+    this.staticNames ??= new Set(
+      this.dwarf.elf.symbols().flatMap((symbol) => {
+        const text = symbol.kind === 'object' ? symbol.name.slice(0, MAX_NAME_LENGTH) : '';
+        // As in `count.1205` for C, and `_ZZ4loopvE5count_0` for C++.
+        const inC = /^(\w+)\.\d+/.exec(text)?.slice(1) ?? [];
+        const parts = text.startsWith('_ZZ') ? [...text.matchAll(/E(\d+)/g)] : [];
+        return [
+          ...inC,
+          ...parts.map((m) => text.slice(m.index + m[0].length).slice(0, Number(m[1]))),
+        ];
+      }),
+    );
+    return this.staticNames.has(name);
   }
 
   private readDefinitions(): Map<string, Entry[]> {

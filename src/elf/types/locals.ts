@@ -1,3 +1,4 @@
+import { withoutCopySuffix } from '../code-symbols';
 import { Tag } from '../dwarf/codes';
 import type { Entry } from '../dwarf/entry';
 import type { Globals } from './globals';
@@ -59,6 +60,9 @@ export class Locals {
       });
     const body = this.instance.function;
     const strays = this.visibleFrom(body.line, globals.strayStatics(body.unit), wanted);
+    // In a merged unit, a specialised copy has no line and lacks its function's static variables.
+    const lost = body.name !== withoutCopySuffix(body.name ?? '') && body.line === undefined;
+    if (lost && globals.hasLocalStatic(wanted.name)) return [undefined];
     return [...inside(body), ...strays.filter((entry) => this.isInFile(entry))];
   }
 
