@@ -71,6 +71,8 @@ export interface PlainText extends Entry {
   continues?: true;
   /** It is the first line that a board prints as it starts. */
   reset?: true;
+  /** On a row of bare values: the names that a header line gave its columns. */
+  columns?: readonly string[];
   /** For the code addresses on the line, innermost first. */
   frames?: readonly CrashFrame[];
   /** When the line's first character came, in milliseconds since 1970. */
