@@ -1,0 +1,55 @@
+// Digits that measure nothing: addresses, dates, times, versions, places in source, parts of labels.
+import { LETTERS } from './field';
+import { isHexBytes, isUnit } from './words';
+
+const HEX = '[\\da-fA-F]';
+const MONTH =
+  '(?:Jan|Feb|Mar|Apr|May|June?|July?|Aug|Sept?|Oct|Nov|Dec|(?:Jan|Febr)uary|March|April|August|(?:Septem|Octo|Novem|Decem)ber)';
+const CLOCK_WORD = String.raw`\b(?:at|is|to|from|until|since|\w*[Tt]ime|[Aa]larm|[Cc]lock|[Ee]lapsed)`;
+
+/** Each is tried where the number starts. */
+const AT_START = new RegExp(
+  [
+    // The rest of a date, a range, a fraction or a path.
+    String.raw`(?<=[${LETTERS}\d][-+/])`,
+    // The rest of a time, or of an IP or MAC address, and a port.
+    String.raw`(?<=(?:\d:\d+|\b${HEX}{2}:${HEX}{2}|(?::${HEX}{1,4}){3}|:|\d\.\d+\.\d+|//[\w.-]+):)`,
+    // Minutes, but not the value in `Motor 1:40`.
+    String.raw`(?<=(?:(?<![${LETTERS}\d])\d\d|(?<![${LETTERS}\d] ?)\d|${CLOCK_WORD} \d):)[0-5]\d(?!\d|\.\d)`,
+    String.raw`(?<=\.(?:c|cc|cpp|cxx|h|hpp|ino|py|rs|S):)`,
+    String.raw`(?<=\b${MONTH}\.? +(?:\d\d?,? +(?:[\d:]{8} )?)?)|\d\d? ${MONTH}\b`,
+    // An index, as in `zone[0]`, a line, as in `run(12):`, and a time stamp in brackets.
+    String.raw`(?<=[${LETTERS}\d\]]\[)\d+\]|(?<=\w\()\d+\):|(?<=(?:^|\])\[ *)[\d.]+\]`,
+    // The number in a label such as `Motor 1:` or `Sensor 2 =`.
+    String.raw`(?<![:=]\s*)\d+ *[:=]`,
+    // The start of a version, an address, a date, a time or a range.
+    String.raw`[-+]?\d+(?:\.\d+\.\d|[-:]${HEX}+\b(?![:=] ?[-+]?\d+(?:$|[^:\d]))|:\d|/\d+/\d)`,
+    // A register.
+    String.raw`0\d{7}\b`,
+  ].join('|'),
+  'y',
+);
+const NEIGHBOUR_BYTES = new RegExp(
+  String.raw`(?<=((?:\b${HEX}{2} ){0,16}))(${HEX}{2}(?: ${HEX}{2}\b){0,16})`,
+  'y',
+);
+/** The rest of a hex number or of a name such as `3v3`, or an ordinal. */
+const NO_UNIT = /^x|^[a-f]+$|(?<![ms^])\d|\d.|_|^(?:st|nd|rd|th)$/i;
+
+export function isLookAlike(text: string, start: number, end: number, unit?: string): boolean {
+  const last = end + (unit?.length ?? 0);
+  const next = text[last];
+  if (unit === undefined) {
+    // The usual case, for speed.
+    if (text[start - 1] === '=' && (next === undefined || next === ' ' || next === ',')) {
+      if (end - start !== 8) return false;
+    }
+  } else if (next === ':' || next === '=' || (NO_UNIT.test(unit) && !isUnit(unit))) {
+    return true;
+  }
+  AT_START.lastIndex = NEIGHBOUR_BYTES.lastIndex = start;
+  if (AT_START.test(text)) return true;
+  if (last - start !== 2) return false;
+  const bytes = NEIGHBOUR_BYTES.exec(text);
+  return bytes !== null && isHexBytes(`${bytes[1]}${bytes[2]}`);
+}
