@@ -4,7 +4,8 @@ import type { PlainText } from '../log/events';
 import { changePen, penAfter } from '../log/lines/pen';
 import { MAX_LINE_BYTES } from '../log/lines/text-lines';
 import { withOnlyColour, withoutControls } from '../log/safe-text';
-import { describeMessage, messageJson } from './message-lines';
+import { messageJson, textJson } from './entry-json';
+import { describeMessage, describePlaces } from './entry-lines';
 import { warn } from './program';
 import { eraseLine, withoutDrafts } from './text-pieces';
 
@@ -14,12 +15,16 @@ type Output = Partial<Pick<NodeJS.WriteStream, 'isTTY' | 'columns'>>;
 export type Renderer = (events: readonly DeviceEvent[]) => string;
 
 /** A terminal's open line is drawn again when it changes. In a pipe, it starts a new line. */
-export function textRenderer({ isTTY, columns }: Output = process.stdout): Renderer {
+export function textRenderer(
+  { isTTY, columns }: Output = process.stdout,
+  withPlaces = false,
+): Renderer {
   const settled = isTTY ? (event: PlainText) => event : withoutDrafts();
   /** The line that has not ended, as far as it stands on the last row of the output. */
   let open: string | undefined;
   let [pen, linePen] = ['', ''];
-  const renderText = ({ text, open: isOpen, replaces }: PlainText): string => {
+  const renderText = (piece: PlainText): string => {
+    const { text, open: isOpen, replaces } = piece;
     let output = withOnlyColour(text);
     if (replaces) {
       const fresh = open === undefined ? '' : isTTY ? eraseLine(open, columns ?? 0) : '\n';
@@ -30,7 +35,7 @@ export function textRenderer({ isTTY, columns }: Output = process.stdout): Rende
     open = isOpen ? ((open ?? '') + text).slice(-MAX_LINE_BYTES) : undefined;
     if (isOpen) return output;
     linePen = pen;
-    return `${output}\n`;
+    return withPlaces ? `${output}${describePlaces(piece)}\n` : `${output}\n`;
   };
   return (events) => {
     let [output, lines] = ['', ''];
@@ -91,10 +96,8 @@ function eventJson(event: DeviceEvent): string | undefined {
       const bytes = Buffer.from(event.bytes).toString('hex');
       return JSON.stringify({ kind, id, bytes, reason, time });
     }
-    case 'text': {
-      const { kind, text, open, replaces } = event;
-      return JSON.stringify({ kind, text, open, replaces });
-    }
+    case 'text':
+      return textJson(event);
     case 'loss': {
       const { kind, bytes, messages, reason } = event;
       const data = event.data && Buffer.from(event.data).toString('hex');

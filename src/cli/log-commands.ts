@@ -21,11 +21,11 @@ interface MonitorFlags extends Flags {
 }
 
 export function addLogCommands(program: Command): void {
-  addOptions(program.command('decode'), ['source', 'log', 'json'])
+  addOptions(program.command('decode'), ['source', 'log', 'json', 'lines'])
     .description('decode a capture or a recording, and exit')
     .argument('<file>', 'or - for standard input')
     .action(decode);
-  addOptions(program.command('monitor'), ['source', 'log', 'port', 'json'])
+  addOptions(program.command('monitor'), ['source', 'log', 'port', 'json', 'lines'])
     .description('decode live')
     .argument('<device>', DEVICE_FORMS)
     .option('--count <n>', 'end after this many messages', positiveInteger)
@@ -35,8 +35,16 @@ export function addLogCommands(program: Command): void {
     .action(monitor);
 }
 
-function renderer({ json }: Flags): Renderer {
-  return json ? jsonRenderer() : textRenderer();
+function renderer(flags: Flags): Renderer {
+  return flags.json ? jsonRenderer() : textRenderer(process.stdout, showsPlaces(flags));
+}
+
+function showsPlaces({ places = process.stdout.isTTY }: Flags): boolean {
+  return places === true;
+}
+
+function isTextOnly(flags: Flags): boolean {
+  return !flags.json && !showsPlaces(flags);
 }
 
 async function decode(file: string, flags: Flags): Promise<void> {
@@ -44,6 +52,7 @@ async function decode(file: string, flags: Flags): Promise<void> {
   const device = await createDevice(STANDARD_INPUT, connectOptions(flags), {
     warn,
     clockless: true,
+    textOnly: isTextOnly(flags),
     openTransport: (listener) => openFile(file, listener),
   });
   await listen(device, { output: process.stdout, render: renderer(flags) });
@@ -51,7 +60,11 @@ async function decode(file: string, flags: Flags): Promise<void> {
 
 async function monitor(address: string, flags: MonitorFlags): Promise<void> {
   const { count, duration, json, record } = flags;
-  const device = await createDevice(address, connectOptions(flags), { warn, wholeLines: json });
+  const device = await createDevice(address, connectOptions(flags), {
+    warn,
+    wholeLines: json,
+    textOnly: isTextOnly(flags),
+  });
   await listen(device, {
     output: process.stdout,
     render: renderer(flags),

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { ConnectOptions } from '../library/api';
 import { MAX_DELAY_MS } from '../library/create-device';
+import { wantedPrefix } from '../log/annotators/prefixes/loggers';
 import { TARGETS } from '../log/descriptor';
 import { LOG_FORMATS } from '../log/formats';
 import { wantedEncoding } from '../log/lines/encoding';
@@ -16,6 +17,8 @@ export interface Flags extends Pick<ConnectOptions, SameNames | 'parity' | 'flow
   source: string;
   format: string;
   textEncoding?: string;
+  prefix?: string[];
+  places?: boolean;
   json?: boolean;
   baud?: number;
   dataBits?: string;
@@ -68,6 +71,14 @@ const GROUPS = {
     new Option('--line-limit <bytes>', "a text shell's longest line").argParser(positiveInteger),
     new Option('--list-command <text>', "what lists a text shell's commands"),
   ],
+  lines: () => [
+    new Option(
+      '--prefix <pattern>',
+      "your logger's prefix, with groups level, tag or time (repeatable)",
+    ).argParser(ownPrefix),
+    new Option('--places', "add each line's place and a crash's frames (default on a terminal)"),
+    new Option('--no-places', 'leave them out'),
+  ],
   json: () => [new Option('--json', 'write JSON')],
 };
 
@@ -87,6 +98,7 @@ export function connectOptions(flags: Flags): ConnectOptions {
   return {
     ...flags,
     baudRate: baud,
+    prefixes: flags.prefix,
     dataBits: dataBits ? (Number(dataBits) as PortSettings['dataBits']) : undefined,
     stopBits: stopBits ? (Number(stopBits) as PortSettings['stopBits']) : undefined,
     dtr: dtr && dtr === 'on',
@@ -111,6 +123,12 @@ function encoding(name: string): string {
   const wanted = wantedEncoding(name);
   if (wanted) throw new InvalidArgumentError(`It must be ${wanted}.`);
   return name;
+}
+
+function ownPrefix(text: string, earlier: string[] = []): string[] {
+  const wanted = wantedPrefix(text);
+  if (wanted) throw new InvalidArgumentError(`It must be ${wanted}.`);
+  return [...earlier, text];
 }
 
 function choice(flags: string, description: string, choices: readonly (string | number)[]): Option {

@@ -24,7 +24,8 @@ export interface DeviceOptions extends ConnectionOptions, DecodeOptions, RemoteO
   catalog?: Catalog;
   /** Default: all of them. */
   formats?: readonly LogFormat[];
-  /** For these two, see `LogStreamOptions`. */
+  /** For these three, see `LogStreamOptions`. */
+  textOnly?: boolean;
   wholeLines?: boolean;
   clockless?: boolean;
   /** In place of `Transport.bootMs`. */

@@ -1,5 +1,6 @@
 // The editor underlines a wrong value in settings.json, but hands it to the extension all the same.
 import { contributes } from '../../package.json';
+import { wantedPrefix } from '../log/annotators/prefixes/loggers';
 import { wantedEncoding } from '../log/lines/encoding';
 
 /** As much of JSON Schema as package.json uses. */
@@ -38,7 +39,8 @@ export function profileProblem(profile: unknown): string | undefined {
 
 function problem(schema: Schema, value: unknown, path: string): string | undefined {
   const isEncoding = path.endsWith('.textEncoding');
-  const wanted = unmet(schema, value) ?? (isEncoding && wantedEncoding(value as string));
+  const check = isEncoding ? wantedEncoding : /\.prefixes\[\d+\]$/.test(path) && wantedPrefix;
+  const wanted = unmet(schema, value) ?? (check && check(value as string));
   if (wanted) return `${path} must be ${wanted}, not ${JSON.stringify(value)}`;
   const { items, properties = {}, required = [] } = schema;
   const record = value as Record<string, unknown>;

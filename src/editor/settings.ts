@@ -22,6 +22,7 @@ interface Settings {
   target: Target | 'auto';
   byteOrder: 'little' | 'big';
   textEncoding: string;
+  prefixes: string[];
   inlineMessages: boolean;
   codeLens: boolean;
   protocol: string;

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { showingFailure } from './commands';
 import { showPage } from './webview-page';
 
-interface Owner<Incoming> {
+interface WebviewListener<Incoming> {
   receive(message: Incoming): unknown;
   /** The page is new, or in sight again, and needs all that it shows. */
   shown(): void;
@@ -17,19 +17,20 @@ export class WebviewHost<Incoming extends { kind: string }, Outgoing> {
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly name: 'sidebar' | 'panel',
-    private readonly owner: Owner<Incoming>,
+    private readonly listener: WebviewListener<Incoming>,
   ) {}
 
   attach(view: vscode.WebviewView): void {
-    const { owner } = this;
+    const { listener } = this;
     [this.view, this.ready] = [view, false];
     view.webview.onDidReceiveMessage((message: Incoming | { kind: 'ready' }) => {
-      if (message.kind !== 'ready') return showingFailure(() => owner.receive(message as Incoming));
+      if (message.kind !== 'ready')
+        return showingFailure(() => listener.receive(message as Incoming));
       this.ready = true;
-      owner.shown();
+      listener.shown();
       for (const resolve of this.waiting.splice(0)) resolve();
     });
-    view.onDidChangeVisibility(() => this.visible && owner.shown());
+    view.onDidChangeVisibility(() => this.visible && listener.shown());
     view.onDidDispose(() => this.view === view && (this.view = undefined));
     showPage(view.webview, this.context.extensionUri, this.name);
   }

@@ -78,10 +78,4 @@ export class DebugInfo {
     const lists = outcomes.filter(({ name }) => names.has(name)).map(({ types }) => types);
     return [...new Map(lists.map((types) => [JSON.stringify(types), types])).values()];
   }
-
-  /** In hex, of the file as it was compiled. clang records it in DWARF 5. */
-  sourceMd5(file: string): string | undefined {
-    const sums = new Set(this.mentionsOf(file).flatMap(({ md5 }) => md5 ?? []));
-    return sums.size === 1 ? [...sums][0] : undefined;
-  }
 }

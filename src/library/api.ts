@@ -25,6 +25,8 @@ export interface ConnectOptions extends PortSettings {
   byteOrder?: 'little' | 'big';
   /** The WHATWG name of the encoding of the device's text. Default: UTF-8, else Latin-1. */
   textEncoding?: string;
+  /** Regular expressions for your own logger's prefix, with groups `level`, `tag` or `time`. */
+  prefixes?: readonly string[];
   /** For each request. Default 5000. */
   timeoutMs?: number;
   /** How long to send nothing after opening. Default: as long as the board needs to start. */

@@ -1,5 +1,6 @@
 import { proposeProtocols } from '../device/choose-protocol';
 import { Device, type DeviceOptions } from '../device/device';
+import { wantedPrefix } from '../log/annotators/prefixes/loggers';
 import { LOG_FORMATS } from '../log/formats';
 import { loadCatalog } from '../log/harvest/files';
 import { wantedEncoding } from '../log/lines/encoding';
@@ -21,6 +22,7 @@ export async function createDevice(
   checkDelay('timeoutMs', timeoutMs, 1);
   checkDelay('waitMs', waitMs, 0);
   checkEncoding(options.textEncoding);
+  options.prefixes?.forEach(checkPrefix);
   const formats = only('format', options.format, LOG_FORMATS);
   const [protocol] =
     only('protocol', options.protocol, PROTOCOLS) ??
@@ -31,6 +33,7 @@ export async function createDevice(
     baudRate: options.baudRate ?? protocol?.baudRate,
     bootMs: waitMs,
     textEncoding: options.textEncoding,
+    prefixes: options.prefixes,
     boards: options.boards,
     catalog: more.catalog ?? (await loadCatalog({ messages, source, warn: (it) => more.warn(it) })),
     ...more,
@@ -40,6 +43,11 @@ export async function createDevice(
 export function checkDelay(name: string, ms: number | undefined, least: number): void {
   if (ms === undefined || (typeof ms === 'number' && ms >= least && ms <= MAX_DELAY_MS)) return;
   throw new RangeError(`${name} must be a number from ${least} to ${MAX_DELAY_MS}, not ${ms}`);
+}
+
+function checkPrefix(source: string): void {
+  const wanted = wantedPrefix(source);
+  if (wanted) throw new ConnectionError('invalid', `A prefix must be ${wanted}, not "${source}".`);
 }
 
 function checkEncoding(name = 'utf-8'): void {

@@ -29,10 +29,13 @@ export class LogDecoder {
     const context = { ...options, chosen: formats.length === 1 };
     const annotators = (this.annotators = options.textOnly ? undefined : new Annotators(options));
     const emit = (event: LogEvent): void => {
-      if (event.kind === 'text' && !event.open) annotators?.annotate(event);
+      if (event.kind === 'text' && !event.open) annotators?.annotate(event, text.endsBare);
       options.emit(event);
     };
-    const text = (this.text = new TextLines({ textEncoding: options.textEncoding, emit }));
+    const text: TextLines = (this.text = new TextLines({
+      textEncoding: options.textEncoding,
+      emit,
+    }));
     const readers = (this.readers = formats.map((format) => format.createReader(context, lead)));
     let lastFormat = -1;
     let afterText = false;

@@ -1,4 +1,4 @@
-import type { Entry, Place } from './events';
+import type { Entry, Place, PlainText } from './events';
 
 /* How every view words an entry's places, and the doubt about a guess. */
 
@@ -32,13 +32,19 @@ export function guessAdvice({ readings }: Pick<Entry, 'readings'>): string {
         `"Add messages from a build log or ELF". If that is done, an older build differs. ${older}`;
 }
 
-/** The JSON fields that say what is not certain about a message. */
-export function doubtsJson({ places, guess, readings }: Entry): object {
+/** The JSON fields that few entries have. */
+export function rareFields(
+  entry: Entry & Pick<PlainText, 'frames' | 'reset' | 'continues'>,
+): object {
+  const { places, guess, readings, frames, reset, continues } = entry;
   const listed = (all?: readonly Place[]): unknown =>
     all?.map(({ file, line }) => ({ file, line }));
   return {
     places: listed(places),
     guess,
+    frames,
+    reset,
+    continues,
     readings: readings?.map(({ text, file, line, places }) => {
       return { text, file, line, places: listed(places) };
     }),

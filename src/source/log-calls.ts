@@ -1,7 +1,9 @@
-import { literalBytes } from './c-literals';
+import { detached, literalBytes } from './c-literals';
 import { CFile } from './c/file';
 import { placeOf, readBracketed, spell, type Place, type Token } from './c/tokens';
 import type { TextFile } from './text-file';
+
+const MAX_REST_OF_LINE = 1000;
 
 /** A literal's bytes, one a character, or a macro that only the compiler can expand. */
 export type FormatPart = string | { macro: string };
@@ -15,6 +17,8 @@ export interface LogCall extends Place {
   args: Token[][];
   /** For each of `args`, where it is sure: `uint8_t`, `char[8]`, `[]` for another array, `*`. */
   types: (string | undefined)[];
+  /** What follows it on its last line, where a variable that is declared may not be its own. */
+  tokensAfter?: string[];
   /** It stands in a macro that this file does not use. A compiler gives it the line of each use. */
   inMacro: boolean;
 }
@@ -46,7 +50,20 @@ export function findLogCalls(
       // With an #if among the arguments, their order is not known.
       const isSure = !inMacro && !/^\s*#/m.test(file.text.slice(place.start, place.end));
       const types = args.map((it) => (isSure ? typeOf(it, index) : undefined));
-      return [{ macro: name.text, format: format.map(bytesOf), args, types, inMacro, ...place }];
+      const rest = file.text.slice(place.end, place.end + MAX_REST_OF_LINE).split('\n', 1)[0] ?? '';
+      const tokensAfter =
+        rest.length < MAX_REST_OF_LINE ? (rest.match(/\w+/g)?.map(detached) ?? []) : undefined;
+      return [
+        {
+          macro: name.text,
+          format: format.map(bytesOf),
+          args,
+          types,
+          tokensAfter,
+          inMacro,
+          ...place,
+        },
+      ];
     });
 
   const unused = source.ownMacros.filter(

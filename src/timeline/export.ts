@@ -1,4 +1,4 @@
-import { doubtsJson } from '../log/entry-text';
+import { rareFields } from '../log/entry-text';
 import { toJson } from '../rpc/value-json';
 import { plainText } from './row-text';
 import type { Row } from './rows';
@@ -10,8 +10,8 @@ export function rowJson(row: Row): string {
   if (kind === 'in' || kind === 'out') {
     return JSON.stringify({ kind, at, bytes: Buffer.from(row.text, 'latin1').toString('hex') });
   }
-  const { id, file, line, level, time } = entry ?? {};
+  const { id, file, line, level, tag, time } = entry ?? {};
   const text = plainText(row);
-  const more = entry && { ...doubtsJson(entry), args: entry.args?.map(toJson) };
-  return JSON.stringify({ kind, at, text, id, file, line, level, time, ...more });
+  const more = entry && { ...rareFields(entry), args: entry.args?.map(toJson) };
+  return JSON.stringify({ kind, at, text, id, file, line, level, tag, time, ...more });
 }

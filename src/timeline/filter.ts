@@ -3,7 +3,7 @@ import { escapeRegExp } from '../escape-regexp';
 import { currentPlaces } from '../log/entry-text';
 import { LEVELS, type Level } from '../log/events';
 import { plainText } from './row-text';
-import { dropOldest, type Row, type RowList } from './rows';
+import { dropOldest, isReset, type Row, type RowList } from './rows';
 
 /** A regular expression gets this long for each `BATCH` rows. */
 export const MAX_FILTER_MS = 500;
@@ -19,6 +19,7 @@ export interface Filter {
   level?: Level;
   /** As the compiler spelled it. */
   file?: string;
+  tag?: string;
 }
 
 export const NO_FILTER: Filter = { text: '', regex: false };
@@ -28,6 +29,7 @@ const KIND_LEVELS: Partial<Record<Row['kind'], Level>> = {
   warning: 'warn',
   unknown: 'warn',
   failure: 'error',
+  frame: 'error',
 };
 
 /** The rows of a list that pass a filter, found a little at a time. */
@@ -58,8 +60,6 @@ export class FilteredRows {
   update(list: RowList): boolean {
     if (list.revision !== this.revision) [this.rows, this.next] = [[], this.from];
     this.revision = list.revision;
-    const before = list.rows[this.from - 1 - list.first];
-    if (before) before.isCleared = true;
     // The row that was last may have changed since.
     this.next = Math.max(this.from, this.next - 1);
     if (this.rows.at(-1)?.seq === this.next && this.next >= list.first) this.rows.pop();
@@ -77,10 +77,11 @@ export class FilteredRows {
 
   private select(batch: Row[]): Row[] {
     const { pattern } = this;
-    const { level, file, regex } = this.filter;
+    const { level, file, tag, regex } = this.filter;
     const isFromFile = ({ entry }: Row): boolean =>
       !!entry && currentPlaces(entry).some((place) => place.file === file);
     let rows = file === undefined ? batch : batch.filter(isFromFile);
+    if (tag !== undefined) rows = rows.filter(({ entry }) => entry?.tag === tag);
     if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
     if (!pattern) return rows;
     const search = (): Row[] => rows.filter((row) => pattern.test(plainText(row)));
@@ -90,8 +91,8 @@ export class FilteredRows {
   }
 }
 
-function levelOf({ kind, entry }: Row): Level {
-  return entry?.level ?? KIND_LEVELS[kind] ?? 'info';
+function levelOf(row: Row): Level {
+  return isReset(row) ? 'warn' : (row.entry?.level ?? KIND_LEVELS[row.kind] ?? 'info');
 }
 
 let runner: { script: Script; context: { task?: () => Row[] } } | undefined;

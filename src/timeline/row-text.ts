@@ -4,7 +4,7 @@ import type { Place } from '../log/events';
 import { withoutControls } from '../log/safe-text';
 import { fileName } from '../source/paths';
 import { BYTES_PER_ROW } from './byte-rows';
-import type { Row } from './rows';
+import { isReset, type Row } from './rows';
 
 const SIGNS: Partial<Record<Row['kind'], string>> = {
   unknown: '?',
@@ -27,8 +27,8 @@ export function plainText({ kind, text }: Row): string {
 }
 
 /** A message's level, or a sign for a row that is not the device's own words. */
-export function rowTag({ kind, entry }: Row): string {
-  return entry?.level ?? SIGNS[kind] ?? '';
+export function rowTag(row: Row): string {
+  return isReset(row) ? 'reset' : (row.entry?.level ?? SIGNS[row.kind] ?? '');
 }
 
 /** The host's local time, as in `14:03:59.250`. */
@@ -60,6 +60,11 @@ export function linePrefix(row: Row): string {
 export function rowLine(row: Row, spell = shortPlace): string {
   const prefix = linePrefix(row);
   const text = plainText(row).replaceAll('\n', `\n${' '.repeat(prefix.length)}`);
+  return prefix + text + rowNotes(row, spell);
+}
+
+/** What stands after a row's text: that it is a guess, and its places. */
+export function rowNotes(row: Row, spell = shortPlace): string {
   const notes = [row.entry && guessNote(row.entry, spell), rowPlaces(row, spell).join(' or ')];
-  return prefix + text + notes.map((note) => (note ? `  (${withoutControls(note)})` : '')).join('');
+  return notes.map((note) => (note ? `  (${withoutControls(note)})` : '')).join('');
 }

@@ -31,6 +31,11 @@ export interface Row {
   isCleared?: true;
 }
 
+/** Whether it is a board's first line after a start. */
+export function isReset({ entry }: Row): boolean {
+  return !!entry && 'reset' in entry;
+}
+
 /** Keeps at least the newest `limit` items. Dropping many at once keeps the cost for each small. */
 export function dropOldest(items: unknown[], limit: number): void {
   if (items.length > limit * 1.1) items.splice(0, items.length - limit);

@@ -27,7 +27,6 @@ function meetsDamage(bytes: Buffer, addresses: number[]): boolean {
   attempt(() => elf.symbols().map(({ name }) => name));
   attempt(() => elf.sections.map((section) => section.content()));
   const info = new DebugInfo(elf);
-  attempt(() => info.sourceMd5('main.cpp'));
   for (const address of addresses) attempt(() => info.framesAt(address));
   for (const line of LINES) {
     attempt(() => info.typesAt({ file: 'main.cpp', line, endLine: line }, EXPRESSIONS));

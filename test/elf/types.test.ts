@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DebugInfo } from '../../src/elf/debug-info';
@@ -137,16 +136,6 @@ test('strict DWARF 2 gives no type rather than a wrong one', async () => {
   const { elf } = await buildProgram('arm', '-gdwarf-2 -gstrict-dwarf -Os');
   const wrong = wrongTypes(new DebugInfo(elf), 4, []);
   expect(wrong.filter((text) => !/: (none)?, not/.test(text))).toEqual([]);
-});
-
-test("a source's MD5 is given if the compiler recorded it", async () => {
-  const source = 'int main() {}\n';
-  const info = await built('clang', { 'main.c': source }, '-gdwarf-5');
-  expect(info.sourceMd5('main.c')).toBe(createHash('md5').update(source).digest('hex'));
-  expect(info.sourceMd5('other.c')).toBeUndefined();
-  expect(
-    (await built('clang', { 'main.c': source }, '-gdwarf-4')).sourceMd5('main.c'),
-  ).toBeUndefined();
 });
 
 test("clang's static variables, listed outside their blocks, give no wrong type", async () => {

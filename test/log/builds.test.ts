@@ -116,12 +116,18 @@ it.each([[[]], [ONLY_DWARF]])('templates, auto and wrappers are exact (%j)', asy
         show<int16_t>(-300);
         auto a = (uint16_t)40000; auto m = Mode::Off; char name[6] = "pump";
         SAY("%d %d %s", a, m, name);
+        for (uint8_t a = 250; a < 251; a++) SAY("a %d", a);
       }`,
   });
   const { capture, elf } = await build(source, ['main.cpp'], flags);
   const messages = await read(capture, [elf], source);
-  expect(messages.map(marked)).toEqual(['> t 200', '> t -300', '> 40000 -2 pump']);
-  expect(messages.flatMap(placesOf)).toEqual(['main.cpp:4', 'main.cpp:4', 'main.cpp:10']);
+  expect(messages.map(marked)).toEqual(['> t 200', '> t -300', '> 40000 -2 pump', '> a 250']);
+  expect(messages.flatMap(placesOf)).toEqual([
+    'main.cpp:4',
+    'main.cpp:4',
+    'main.cpp:10',
+    'main.cpp:11',
+  ]);
 });
 
 it('of 300 calls with random types, none is ever wrong and unmarked', async () => {

@@ -18,7 +18,7 @@ const TIMES: Choices = [
   ['none', 'No time'],
 ];
 
-interface Owner {
+interface ToolbarListener {
   optionsChanged(options: ViewOptions): void;
   setPaused(paused: boolean): void;
 }
@@ -32,20 +32,21 @@ export class Toolbar {
     'aria-label': 'Filter',
     spellcheck: 'false',
   });
-  private readonly changed = (): void => this.owner.optionsChanged(this.options());
+  private readonly changed = (): void => this.listener.optionsChanged(this.options());
   private readonly device = select('Device', [], () =>
     send({ kind: 'selectDevice', address: this.device.value }),
   );
   private readonly regex = new Toggle('regex', 'Use regular expression', this.changed);
   private readonly level = select('Level', LEVELS, this.changed);
   private readonly file = select('File', [['', 'All files']], this.changed);
+  private readonly tag = select('Tag', [['', 'All tags']], this.changed);
   private readonly time = select('Time', TIMES, this.changed);
   private readonly hex = new Toggle('HEX', 'Hex view', this.changed);
   private readonly note = element('button', { class: 'note' });
 
-  constructor(private readonly owner: Owner) {
-    this.pause = new Toggle('debug-pause', 'Pause', (paused) => owner.setPaused(paused));
-    this.note.addEventListener('click', () => owner.setPaused(!this.pause.on));
+  constructor(private readonly listener: ToolbarListener) {
+    this.pause = new Toggle('debug-pause', 'Pause', (paused) => listener.setPaused(paused));
+    this.note.addEventListener('click', () => listener.setPaused(!this.pause.on));
     this.filter.addEventListener('input', this.changed);
     this.filter.addEventListener('keydown', ({ key }) => {
       if (key !== 'Escape') return;
@@ -59,6 +60,7 @@ export class Toolbar {
       element('div', { class: 'box filter' }, this.filter, this.regex.node),
       this.note,
       this.level,
+      this.tag,
       this.file,
       this.time,
       this.hex.node,
@@ -69,22 +71,23 @@ export class Toolbar {
     );
   }
 
-  restore({ text, regex, level, file, time, hex }: ViewOptions): void {
+  restore({ text, regex, level, file, tag, time, hex }: ViewOptions): void {
     if (file)
       setChoices(this.file, [
         ['', 'All files'],
         [file, file],
       ]);
-    [this.filter.value, this.level.value, this.file.value, this.time.value] = [
-      text,
-      level,
-      file,
-      time,
-    ];
+    if (tag)
+      setChoices(this.tag, [
+        ['', 'All tags'],
+        [tag, tag],
+      ]);
+    [this.filter.value, this.level.value, this.time.value] = [text, level, time];
+    [this.file.value, this.tag.value] = [file, tag];
     [this.regex.on, this.hex.on] = [regex, hex];
   }
 
-  update({ devices, address = '', files }: DeviceState): void {
+  update({ devices, address = '', files, tags }: DeviceState): void {
     setChoices(
       this.device,
       devices.map((it) => [it.address, it.name]),
@@ -96,7 +99,9 @@ export class Toolbar {
       ...files.map((it): Choices[0] => [it.file, it.label]),
     ]);
     this.file.hidden = files.length === 0;
-    this.level.disabled = this.file.disabled = this.hex.on;
+    setChoices(this.tag, [['', 'All tags'], ...tags.map((it): Choices[0] => [it.tag, it.label])]);
+    this.tag.hidden = tags.length === 0;
+    this.level.disabled = this.tag.disabled = this.file.disabled = this.hex.on;
   }
 
   /** What was left out, or is waiting. */
@@ -114,6 +119,7 @@ export class Toolbar {
       regex: this.regex.on,
       level: this.level.value as ViewOptions['level'],
       file: this.file.value,
+      tag: this.tag.value,
       hex: this.hex.on,
       time: this.time.value as ViewOptions['time'],
     };

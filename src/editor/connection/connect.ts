@@ -44,6 +44,7 @@ export async function connect(
     target: target === 'auto' ? undefined : target,
     byteOrder,
     textEncoding: profile.textEncoding ?? settings().textEncoding,
+    prefixes: settings().prefixes,
     timeoutMs: timeout,
     shell: { ...shell },
     reconnect: reconnect && vscode.workspace.isTrusted,

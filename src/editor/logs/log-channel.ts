@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { linePrefix, plainText, rowLine } from '../../timeline/row-text';
+import { linePrefix, plainText, rowLine, rowNotes } from '../../timeline/row-text';
 import type { Row } from '../../timeline/rows';
 import type { Timeline } from '../../timeline/timeline';
 import { BoundedCache } from '../../log/bounded-cache';
@@ -144,7 +144,8 @@ export class LogChannel {
     if (this.open) {
       const { row, written } = this.open;
       const ended = !timeline.isOpen(row);
-      text = plainText(row).slice(written.length) + (ended ? '\n' : '');
+      text =
+        plainText(row).slice(written.length) + (ended ? `${rowNotes(row, spellFor(row))}\n` : '');
       this.open = ended ? undefined : { row, written: written + text };
     }
     for (const line of lines) {

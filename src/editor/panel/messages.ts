@@ -9,9 +9,10 @@ export type LineEnding = '' | '\n' | '\r' | '\r\n';
 export interface ViewOptions {
   text: string;
   regex: boolean;
-  /** Empty for all, like `file`. */
+  /** Empty for all, like `file` and `tag`. */
   level: '' | 'debug' | 'info' | 'warn' | 'error';
   file: string;
+  tag: string;
   hex: boolean;
   time: TimeMode;
 }
@@ -63,6 +64,7 @@ export interface DeviceState {
   signals?: { dtr: boolean; rts: boolean };
   canReset: boolean;
   files: { file: string; label: string }[];
+  tags: { tag: string; label: string }[];
   completions: string[];
 }
 

@@ -38,6 +38,7 @@ export class Panel {
     regex: false,
     level: '',
     file: '',
+    tag: '',
     hex: false,
     time: 'host',
   };
@@ -58,7 +59,7 @@ export class Panel {
         if (timeline === this.following?.timeline) return this.refresh();
         this.following?.unsubscribe?.();
         this.following = { timeline, unsubscribe: timeline?.onChange(this.refresh) };
-        this.options = { ...this.options, file: '' };
+        this.options = { ...this.options, file: '', tag: '' };
         this.restore();
       }),
     );

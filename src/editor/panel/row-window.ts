@@ -45,6 +45,7 @@ export class RowWindow {
 
   clear(): void {
     const { events, bytes } = this.timeline;
+    if (events.last) events.last.isCleared = true;
     this.clearedUpTo = { events: events.next, bytes: bytes.next };
     this.refilter();
   }
@@ -93,10 +94,10 @@ export class RowWindow {
   }
 
   private refilter(): void {
-    const { text, regex, level, file, hex } = this.options;
+    const { text, regex, level, file, tag, hex } = this.options;
     const filter = hex
       ? { text, regex }
-      : { text, regex, level: level || undefined, file: file || undefined };
+      : { text, regex, level: level || undefined, file: file || undefined, tag: tag || undefined };
     this.filtered = new FilteredRows(filter, this.clearedUpTo[this.listName]);
     this.selection = this.lastDrawn = undefined;
   }

@@ -5,7 +5,7 @@ import { type Encoding, enterTable, Form, type Value } from './forms';
 import type { Range } from './ranges';
 import type { Unit } from './unit';
 
-const CONTENT = { path: 1, folder: 2, md5: 5 };
+const CONTENT = { path: 1, folder: 2 };
 const Opcode = {
   extended: 0,
   copy: 1,
@@ -21,14 +21,12 @@ const MAX_PATH_LENGTH = 4096;
 export interface SourceFile {
   /** Absolute, unless the compiler was told to leave its folder out. */
   path: string;
-  md5: string | undefined;
 }
 
 /** A file or folder as the table lists it. */
 interface Listed {
   name?: Value;
   folder: number;
-  md5?: Buffer;
   file?: SourceFile;
 }
 
@@ -92,7 +90,7 @@ export class LineTable {
     const base = this.unit.root.text(At.compileFolder) ?? this.nameOf(folders[0]);
     const folder = listed.folder === 0 ? '' : this.nameOf(folders[listed.folder]);
     const path = joinPath(base, folder, this.nameOf(listed)).slice(-MAX_PATH_LENGTH);
-    return (listed.file = { path, md5: listed.md5?.toString('hex') });
+    return (listed.file = { path });
   }
 
   /** The last part of each file's path, by index. Much cheaper than the whole paths. */
@@ -128,7 +126,6 @@ export class LineTable {
       for (const { content, form } of fields) {
         if (content === CONTENT.path) listed.name = form.read(cursor);
         else if (content === CONTENT.folder) listed.folder = form.read(cursor).number;
-        else if (content === CONTENT.md5) listed.md5 = cursor.take(16);
         else form.skip(cursor);
       }
       return listed;

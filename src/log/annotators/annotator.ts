@@ -7,6 +7,8 @@ export interface Line {
   readonly entry: PlainText;
   /** The whole line, without colour. */
   readonly plain: string;
+  /** It ended with LF, and no CR before that. */
+  readonly endsBare?: boolean;
 }
 
 export interface AnnotatorContext {

@@ -24,8 +24,8 @@ export class Annotators {
   }
 
   /** Takes the piece that ends a line. */
-  annotate(entry: PlainText): void {
-    const line = { entry, plain: withoutColour(entry.whole ?? entry.text) };
+  annotate(entry: PlainText, endsBare = false): void {
+    const line = { entry, plain: withoutColour(entry.whole ?? entry.text), endsBare };
     for (const annotator of this.all) annotator.annotate(line);
   }
 

@@ -3,7 +3,7 @@ import { ElfFile } from '../../elf/elf-file';
 import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
 import { fileName } from '../../source/paths';
-import { describeTexts, type Call, type Descriptor } from '../descriptor';
+import { describeTexts, sharesLine, type Call, type Descriptor } from '../descriptor';
 import type { Pragma } from '../describer';
 import { expansions, joinLiterals, reconcile } from '../harvest/format-text';
 import { sectionTexts } from '../harvest/section-texts';
@@ -91,9 +91,8 @@ export function describeCompiled(
   const { file, line, endLine = line } = known;
   const names = call.macro === 'cser_dbg' ? call.args.map((it) => it.map(({ text }) => text)) : [];
   // A log has one line of a call, which is the first or the last.
-  const lines = line >= call.line && line <= call.endLine ? call : { line, endLine };
-  const instances = debug.typesAt({ file, line: lines.line, endLine: lines.endLine }, names);
-  return instances.map((found) => {
+  const place = sharesLine(call, known) ? { ...call, file } : { file, line, endLine };
+  return debug.typesAt(place, names).map((found) => {
     const types = found.map((type, index): DeclaredType | string | undefined => {
       if (call.args[index]?.every(({ kind }) => kind === 'string')) return call.types[index];
       const kind = type?.kind === 'array' || type?.kind === 'record' ? 'bytes' : type?.kind;

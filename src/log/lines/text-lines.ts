@@ -19,6 +19,8 @@ const LINE_END = /[\r\n]/;
 export class TextLines {
   /** When the bytes that are being pushed came, where that is known. */
   now?: number;
+  /** The line that is being finished ends with LF, and has no CR before that. */
+  endsBare = false;
   private readonly encoding: Encoding;
   private readonly finder: TextFinder;
   private readonly screen: Screen;
@@ -75,6 +77,7 @@ export class TextLines {
       if (next - index > MAX_LINE_BYTES) break;
       const end = next - index > 1 && bytes[next - 2] === '\r' ? '\r\n' : '\n';
       const line = bytes.slice(index, next - end.length);
+      this.endsBare = end === '\n';
       this.screen.addLine(needsDecoding ? this.encoding.decode(line) : line, end, this.now);
       [index, this.previousEnd] = [next, end];
     }
@@ -130,6 +133,7 @@ export class TextLines {
       }
       if (!endsInText) this.passNoise(bytes.length, end);
     }
+    this.endsBare = end === '\n' && (bytes !== '' || this.previousEnd !== '\r');
     if (end && endsInText) this.screen.endLine(end, this.now);
     // After a pause, the rest of a line of text is judged together with its start.
     if (end || !isText) this.forget(bytes.length);

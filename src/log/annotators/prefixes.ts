@@ -1,5 +1,0 @@
-import type { Annotator } from './annotator';
-
-export class PrefixAnnotator implements Annotator {
-  annotate(): void {}
-}
