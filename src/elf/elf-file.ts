@@ -1,5 +1,6 @@
 import { inflateSync } from 'node:zlib';
 import { Cursor, ElfError, textAt } from './cursor';
+import type { Section } from './section';
 import { type ElfSymbol, SymbolTable } from './symbol-table';
 
 export { ElfError, type ElfSymbol };
@@ -32,19 +33,6 @@ const COMPRESSION = { zlib: 1, zstd: 2 };
 const SEGMENT_LOAD = 1;
 /** In the header, for "too large: see section 0". */
 const EXTENDED_INDEX = 0xffff;
-
-export interface Section {
-  name: string;
-  address: number;
-  /** In memory, or in the file if it is compressed. */
-  size: number;
-  /** It takes memory on the target. */
-  allocated: boolean;
-  writable: boolean;
-  executable: boolean;
-  /** Inflated if need be. Empty for a section such as `.bss`. */
-  content(): Buffer;
-}
 
 export interface Segment {
   /** Where a programmer writes it. */

@@ -1,9 +1,8 @@
 import { demangle } from './demangle';
 import { At, Tag } from './dwarf/codes';
 import type { Dwarf } from './dwarf/dwarf';
-import type { Entry } from './dwarf/entry';
+import type { Entry, Unit } from './dwarf/unit';
 import { covers, type Range, rangesOf, readAddressIndex } from './dwarf/ranges';
-import type { Unit } from './dwarf/unit';
 import { type CodeSymbols, withoutCopySuffix } from './code-symbols';
 import type { UnitCode } from './unit-code';
 

@@ -1,5 +1,5 @@
 import { Cursor, textAt } from './cursor';
-import type { ElfFile, Section } from './elf-file';
+import type { Section } from './section';
 
 const KINDS = ['label', 'object', 'function', 'section', 'file'] as const;
 const BINDINGS = ['local', 'global', 'weak'] as const;
@@ -25,7 +25,7 @@ export class SymbolTable {
   private readonly view: DataView;
 
   constructor(
-    private readonly elf: ElfFile,
+    private readonly elf: { bits: 32 | 64; littleEndian: boolean; sections: readonly Section[] },
     private readonly entries: Buffer,
     private readonly names: Buffer,
   ) {

@@ -1,8 +1,7 @@
 import { At, Tag } from './dwarf/codes';
-import type { Entry } from './dwarf/entry';
+import type { Entry, Unit } from './dwarf/unit';
 import type { Sequence } from './dwarf/line-table';
 import { covers, type Range, rangesOf } from './dwarf/ranges';
-import type { Unit } from './dwarf/unit';
 import { lastAtMost, remembering } from './lists';
 import { type CodeSymbols, withoutCopySuffix } from './code-symbols';
 

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { Device } from '../../src/device/device';
+import type { ViewOptions } from '../../src/editor/panel/messages';
+import { RowWindow } from '../../src/editor/panel/row-window';
 import { rowJson } from '../../src/timeline/export';
 import { FilteredRows, NO_FILTER } from '../../src/timeline/filter';
 import { plainText } from '../../src/timeline/row-text';
@@ -46,14 +48,22 @@ test('a filter follows each step of a progress line', () => {
   expect([found, timeline.events.rows.length]).toEqual([[0, 1, 0], 1]);
 });
 
-test('a log line is seen though the prompt that it erased was cleared from the panel', () => {
+test('a log line is seen though the prompt that it erased was cleared from the panel', async () => {
   const { timeline, read } = follow();
   read(100, '$ ');
-  const filtered = new FilteredRows(NO_FILTER, timeline.events.next);
-  filtered.update(timeline.events);
+  const options = {
+    text: '',
+    regex: false,
+    level: '',
+    file: '',
+    tag: '',
+    hex: false,
+    time: 'host',
+  };
+  const window = new RowWindow(timeline, options as ViewOptions);
+  window.clear();
   read(200, '\r\x1b[Ktick\n');
-  filtered.update(timeline.events);
-  expect(filtered.rows.map(plainText)).toEqual(['tick']);
+  expect((await window.chosenRows()).map(plainText)).toEqual(['tick']);
 });
 
 test('a line that is rewritten after another row gets a new row, without the old colour', () => {

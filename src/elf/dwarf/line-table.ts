@@ -2,8 +2,6 @@ import { type Cursor, ElfError } from '../cursor';
 import { joinPath } from '../paths';
 import { At } from './codes';
 import { type Encoding, enterTable, Form, type Value } from './forms';
-import type { Range } from './ranges';
-import type { Unit } from './unit';
 
 const CONTENT = { path: 1, folder: 2 };
 const Opcode = {
@@ -18,6 +16,20 @@ const Opcode = {
 const Extended = { endSequence: 1, setAddress: 2 };
 const MAX_PATH_LENGTH = 4096;
 
+export interface DebugSections {
+  section(name: string, at: number): Cursor;
+  /** Counts what is about to be kept. */
+  spend(objects: number): void;
+}
+
+/** What a table needs of its unit. */
+interface TableUnit {
+  dwarf: DebugSections;
+  encoding: Encoding;
+  root: { text(attribute: number): string | undefined };
+  text(value: Value, bytes: Buffer): string | undefined;
+}
+
 export interface SourceFile {
   /** Absolute, unless the compiler was told to leave its folder out. */
   path: string;
@@ -31,7 +43,9 @@ interface Listed {
 }
 
 /** A stretch of code without gaps: the rows from `first` to before `last`. */
-export interface Sequence extends Range {
+export interface Sequence {
+  start: number;
+  end: number;
   first: number;
   last: number;
 }
@@ -58,7 +72,7 @@ export class LineTable {
   private knownRows?: Rows;
 
   constructor(
-    private readonly unit: Unit,
+    private readonly unit: TableUnit,
     at: number,
   ) {
     const { body, offsetSize } = enterTable(unit.dwarf.section('line', at));

@@ -1,9 +1,8 @@
 import { ElfError } from '../cursor';
 import { At } from './codes';
-import type { Dwarf } from './dwarf';
-import type { Entry } from './entry';
+import type { DebugSections } from './line-table';
+import type { Entry, Unit } from './unit';
 import { enterTable } from './forms';
-import type { Unit } from './unit';
 
 /** `end` is the first address after it. */
 export interface Range {
@@ -34,7 +33,7 @@ export function covers({ start, end }: Range, address: number): boolean {
 }
 
 /** `.debug_aranges` as a flat list of start, end and a unit's offset, without what is at address 0. */
-export function readAddressIndex(dwarf: Dwarf): number[] {
+export function readAddressIndex(dwarf: DebugSections): number[] {
   const index: number[] = [];
   for (const cursor = dwarf.section('aranges', 0); cursor.at + 4 <= cursor.end;) {
     const tableAt = cursor.at;

@@ -1,5 +1,5 @@
 import { At, Tag } from '../dwarf/codes';
-import { type Entry, MAX_STEPS } from '../dwarf/entry';
+import { type Entry, MAX_STEPS } from '../dwarf/unit';
 import type { Globals } from './globals';
 import { type Candidates, findMember, isValue } from './members';
 import { elementOf, type Type, typeOf, type ValueType, valueType } from './value-types';

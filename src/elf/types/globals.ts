@@ -1,7 +1,6 @@
 import { At, Tag } from '../dwarf/codes';
 import type { Dwarf } from '../dwarf/dwarf';
-import type { Entry } from '../dwarf/entry';
-import type { Unit } from '../dwarf/unit';
+import type { Entry, Unit } from '../dwarf/unit';
 import { addTo, remembering } from '../lists';
 
 const MAX_NAME_LENGTH = 500;

@@ -1,7 +1,6 @@
 import { At, Tag } from '../dwarf/codes';
-import { type Entry, follow } from '../dwarf/entry';
+import { type Entry, follow, type Unit } from '../dwarf/unit';
 import { type Range, rangesOf } from '../dwarf/ranges';
-import type { Unit } from '../dwarf/unit';
 import { addTo, remembering } from '../lists';
 import type { Mention } from '../source-files';
 import type { CodeSymbols } from '../code-symbols';

@@ -1,6 +1,6 @@
 import { withoutCopySuffix } from '../code-symbols';
 import { Tag } from '../dwarf/codes';
-import type { Entry } from '../dwarf/entry';
+import type { Entry } from '../dwarf/unit';
 import type { Globals } from './globals';
 import { type Instance, isAutomatic, type Position } from './instances';
 import { type Candidates, declaring, type Wanted } from './members';

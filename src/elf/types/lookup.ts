@@ -1,7 +1,6 @@
 import { ElfError } from '../cursor';
 import { At, Tag } from '../dwarf/codes';
-import { type Entry, follow, MAX_STEPS } from '../dwarf/entry';
-import type { Unit } from '../dwarf/unit';
+import { type Entry, follow, MAX_STEPS, type Unit } from '../dwarf/unit';
 import type { Globals } from './globals';
 import type { Instance, Position } from './instances';
 import { Locals, type Place } from './locals';

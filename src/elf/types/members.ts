@@ -1,5 +1,5 @@
 import { At, Tag } from '../dwarf/codes';
-import { type Entry, follow, MAX_STEPS } from '../dwarf/entry';
+import { type Entry, follow, MAX_STEPS } from '../dwarf/unit';
 import { declaredName, type Globals } from './globals';
 import { typeOf } from './value-types';
 

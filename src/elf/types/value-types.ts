@@ -1,5 +1,5 @@
 import { At, Tag } from '../dwarf/codes';
-import { type Entry, follow, MAX_STEPS } from '../dwarf/entry';
+import { type Entry, follow, MAX_STEPS } from '../dwarf/unit';
 import type { Globals } from './globals';
 
 /** How a value lies in memory. `bool`, `char` and enums count as the integers that they are. */
