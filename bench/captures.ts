@@ -54,14 +54,25 @@ function lensEncoder(): (call: Call) => Buffer {
   };
 }
 
+/** With a log alone, the sizes beside cser's `%s` are a guess. */
 const SCHEMES = {
-  cser: { encoder: cserEncoder, pragma: (format: string) => format, prefix: '' },
-  lens: { encoder: lensEncoder, pragma: (it: string) => `lens:info:"${it}"`, prefix: 'info: ' },
+  cser: {
+    encoder: cserEncoder,
+    pragma: (format: string) => format,
+    prefix: '',
+    suffix: '  (guess)',
+  },
+  lens: {
+    encoder: lensEncoder,
+    pragma: (it: string) => `lens:info:"${it}"`,
+    prefix: 'info: ',
+    suffix: '',
+  },
 };
 
 /** Writes at least `count` messages with seeded values, and the build log that explains them. */
 export function writeCapture(folder: string, scheme: Scheme, shape: Shape, count: number): Capture {
-  const { pragma, prefix, encoder } = SCHEMES[scheme];
+  const { pragma, prefix, suffix, encoder } = SCHEMES[scheme];
   const formats = FORMATS[shape];
   const notes = formats.map(
     (format, n) => `log.h:9:5: note: '#pragma message: main.c:${n + 1}:${pragma(format)}'\n`,
@@ -80,7 +91,7 @@ export function writeCapture(folder: string, scheme: Scheme, shape: Shape, count
     if (shape === 'floats') numbers = numbers.map((it) => Math.fround(it + below(100) / 101));
     const shown = shape === 'floats' ? [numbers[0]!.toFixed(2), numbers[1]!.toFixed(6)] : numbers;
     const args = [...shown, state];
-    lines += `main.c:${n + 1}: ${prefix}${formats[n]!.replace(/%[.\d]*\w/g, () => `${args.shift()}`)}\n`;
+    lines += `main.c:${n + 1}: ${prefix}${formats[n]!.replace(/%[.\d]*\w/g, () => `${args.shift()}`)}${suffix}\n`;
     frames.push(encode({ format: formats[n]!, line: n + 1, numbers, state }));
   }
 

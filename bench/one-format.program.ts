@@ -25,7 +25,7 @@ function cser(bytes: Buffer): number {
     for (let index = at + 14; index < at + 22 && bytes[index]; index++) {
       state += String.fromCharCode(bytes[index]!);
     }
-    output += `main.c:1: temp=${bytes.readInt32LE(at + 6)} hum=${bytes.readUInt32LE(at + 10)} state=${state}\n`;
+    output += `main.c:1: temp=${bytes.readInt32LE(at + 6)} hum=${bytes.readUInt32LE(at + 10)} state=${state}  (guess)\n`;
     at += 23;
   }
   return at;

@@ -30,8 +30,10 @@ function sharedJson(entry: Entry & Pick<PlainText, 'frames' | 'reset' | 'continu
   if (level !== undefined) json += `,"level":"${level}"`;
   if (tag !== undefined) json += `,"tag":${quoted(tag)}`;
   if (time !== undefined) json += `,"time":${time}`;
-  if (entry.places ?? entry.guess ?? entry.frames ?? entry.reset ?? entry.continues) {
+  if (entry.places ?? entry.readings ?? entry.frames ?? entry.reset ?? entry.continues) {
     json += `,${JSON.stringify(rareFields(entry)).slice(1, -1)}`;
+  } else if (entry.guess) {
+    json += ',"guess":true';
   }
   if (!args) return json;
   let list = '';

@@ -15,7 +15,8 @@ export function spellPlace({ file, line }: Place): string {
 /** As in `guess`, or `guess, or "value -56" at main.c:5`. Nothing for a fact. */
 export function guessNote(message: Entry, spell = spellPlace): string | undefined {
   if (!message.guess) return undefined;
-  const others = (message.readings ?? []).slice(1).map((reading) => {
+  if (!message.readings) return 'guess';
+  const others = message.readings.slice(1).map((reading) => {
     const places = currentPlaces(reading).map(spell).join(' or ');
     return `, or ${JSON.stringify(reading.text)}${places && ` at ${places}`}`;
   });

@@ -4,6 +4,14 @@ import { ConnectionError } from './errors';
 import { packageFile } from './package-files';
 
 export const DEMO_ADDRESS = 'sim:demo';
+/** By address. Each has its `.cpp` and its `.elf` file in the package. */
+export const DEMO_BOARDS = new Map([
+  [DEMO_ADDRESS, { name: 'Demo board', file: 'demo/thermostat', about: 'a thermostat' }],
+  [
+    'sim:demo-printf',
+    { name: 'Printing demo', file: 'demo/weather', about: 'a board that only prints' },
+  ],
+]);
 export const STANDARD_INPUT = '-';
 
 export type Address =
@@ -18,8 +26,8 @@ const WINDOWS_PORT = /^(\\\\\.\\.+|COM\d+)$/i;
 /** A path names a capture if it leads to a file or a pipe, and otherwise a port. */
 export function parseAddress(text: string): Address {
   if (text.trim() === '') throw new ConnectionError('invalid', `No address. Give ${FORMS}.`);
-  if (text === DEMO_ADDRESS)
-    return { kind: 'simulator', image: packageFile('demo/thermostat.elf') };
+  const demo = DEMO_BOARDS.get(text);
+  if (demo) return { kind: 'simulator', image: packageFile(`${demo.file}.elf`) };
   if (text === 'sim:') {
     throw new ConnectionError('invalid', 'sim: needs "demo" or the path of a .hex or .elf file.');
   }
@@ -33,7 +41,7 @@ export function parseAddress(text: string): Address {
 
 /** Makes a relative path in an address absolute. */
 export function resolveAddress(text: string, folder: string): string {
-  if (text === DEMO_ADDRESS || WINDOWS_PORT.test(text)) return text;
+  if (DEMO_BOARDS.has(text) || WINDOWS_PORT.test(text)) return text;
   const address = parseAddress(text);
   if (address.kind === 'tcp') return text;
   if (address.kind === 'simulator') return `sim:${resolve(folder, address.image)}`;
@@ -42,7 +50,8 @@ export function resolveAddress(text: string, folder: string): string {
 
 /** Short, for titles. */
 export function addressName(text: string): string {
-  if (text === DEMO_ADDRESS) return 'Demo board';
+  const demo = DEMO_BOARDS.get(text);
+  if (demo) return demo.name;
   if (text.startsWith('sim:')) return `sim:${basename(text.slice('sim:'.length))}`;
   if (text.startsWith('/dev/pts/')) return text.slice('/dev/'.length);
   return basename(text);

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
-import { parseAddress, resolveAddress } from '../../transport/address';
+import { DEMO_BOARDS, parseAddress, resolveAddress } from '../../transport/address';
+import { packageFile } from '../../transport/package-files';
 import { pickPortSettings } from '../../transport/settings';
 import { runCommand } from '../commands';
 import type { Services } from '../services';
@@ -33,6 +34,8 @@ export async function connect(
   const isFile = parseAddress(address).kind === 'file';
   const patience = isFile ? [] : [sleep(CATALOG_PATIENCE_MS, undefined, { ref: false })];
   await Promise.race([messages.refresh(), ...patience]);
+  const demo = DEMO_BOARDS.get(address);
+  if (demo) await messages.addExample(packageFile(`${demo.file}.cpp`));
 
   const { target, byteOrder, timeout, shell, reconnect, showOnConnect } = settings();
   const portSettings = pickPortSettings(profile);

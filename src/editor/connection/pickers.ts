@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { PortHint } from '../../source/port-hints';
-import { DEMO_ADDRESS, parseAddress, resolveAddress } from '../../transport/address';
+import { DEMO_BOARDS, parseAddress, resolveAddress } from '../../transport/address';
 import { describePort, listPorts } from '../../transport/ports';
 import { describeSettings } from '../../transport/settings';
 import type { Board } from '../board';
@@ -47,7 +47,7 @@ export async function pickConnection(
 
 async function listChoices(recents: Recents, hints: PortHint[]): Promise<Item[]> {
   const ports = await listPorts();
-  const listed = new Set([DEMO_ADDRESS]);
+  const listed = new Set(DEMO_BOARDS.keys());
   const once = (codicon: string, address: string, ...notes: (string | undefined)[]): Item[] => {
     if (listed.has(address)) return [];
     listed.add(address);
@@ -65,17 +65,17 @@ async function listChoices(recents: Recents, hints: PortHint[]): Promise<Item[]>
     description: forLabel(String(profile?.address)),
     profile: { ...profile, name },
   }));
-  const demo = {
-    label: '$(beaker) Demo board',
-    description: `${DEMO_ADDRESS} · a thermostat on a simulated Arduino Uno`,
-    profile: { address: DEMO_ADDRESS },
-  };
+  const demos = [...DEMO_BOARDS].map(([address, { name, about }]) => ({
+    label: `$(beaker) ${name}`,
+    description: `${address} · ${about}, on a simulated Arduino Uno`,
+    profile: { address },
+  }));
   const sections: Record<string, Item[]> = {
     profiles,
     project: hints.flatMap(({ address, path }) => (address ? once('project', address, path) : [])),
     ports: ports.flatMap(({ path }) => once('plug', path)),
     recent: recents.all().flatMap(({ address }) => once('history', address)),
-    'no board needed': [demo],
+    'no board needed': demos,
   };
   return Object.entries(sections).flatMap(([label, items]) =>
     items.length > 0 ? [{ label, kind: vscode.QuickPickItemKind.Separator }, ...items] : [],

@@ -88,6 +88,12 @@ export class WorkspaceCatalog {
     return (await this.reader.addFiles([path])).get(path) ?? 0;
   }
 
+  /** The prints of a demo board's source in the package, unless the workspace has its own copy. */
+  async addExample(path: string): Promise<void> {
+    const name = basename(path);
+    if (this.places.resolve(name) === path) await this.reader.readSource(path, name);
+  }
+
   async save(): Promise<void> {
     if (!this.loading || this.catalog.isEmpty) return;
     await this.sync();
