@@ -28,6 +28,11 @@ export class Board extends Device {
     return this.options.address;
   }
 
+  /** By its first name or its present one. */
+  isAt(address: string): boolean {
+    return this.id === address || this.address === address;
+  }
+
   get canSend(): boolean {
     return this.state.kind === 'connected' && this.kind !== 'file';
   }

@@ -3,13 +3,16 @@ import type { DeviceOptions } from '../device/device';
 import { Board } from './board';
 import type { NamedProfile } from './settings';
 
+/** Each holds a whole scrollback. */
+const MAX_GONE = 3;
+
 /** The devices of this window. */
 export class Devices {
   readonly all: Board[] = [];
   /** The one that commands and views act on. */
   active?: Board;
-  /** The last one that was disconnected, whose timeline can still be read. */
-  departed?: Board;
+  /** Those that were disconnected, the latest last. Each one's timeline goes on if it comes back. */
+  private gone: Board[] = [];
   private readonly added = new vscode.EventEmitter<Board>();
   private readonly removed = new vscode.EventEmitter<Board>();
   private readonly changed = new vscode.EventEmitter<void>();
@@ -19,8 +22,13 @@ export class Devices {
   /** The list, the active device, or any device's state, lines or members changed. */
   readonly onDidChange = this.changed.event;
 
+  /** The last one that was disconnected, whose timeline can still be read. */
+  get departed(): Board | undefined {
+    return this.gone.at(-1);
+  }
+
   find(address: string): Board | undefined {
-    return this.all.find((board) => board.id === address || board.address === address);
+    return this.all.find((board) => board.isAt(address));
   }
 
   /** For commands that need one. */
@@ -32,9 +40,13 @@ export class Devices {
   async connect(options: DeviceOptions, profile: NamedProfile): Promise<Board> {
     const earlier = this.find(options.address);
     if (earlier) await this.disconnect(earlier);
-    const { departed } = this;
-    const goesOn = departed?.id === options.address && departed.kind !== 'file';
-    const board = new Board(options, profile, goesOn ? departed.timeline : undefined);
+    const before = this.gone.findLast(
+      (it) =>
+        it.isAt(options.address) &&
+        it.kind !== 'file' &&
+        !this.all.some(({ timeline }) => timeline === it.timeline),
+    );
+    const board = new Board(options, profile, before?.timeline);
     for (const event of ['state', 'members', 'signals'] as const) {
       board.on(event, () => this.changed.fire());
     }
@@ -51,7 +63,8 @@ export class Devices {
   }
 
   disconnect(board: Board): Promise<void> {
-    this.departed = board;
+    const others = this.gone.filter(({ timeline }) => timeline !== board.timeline);
+    this.gone = [...others, board].slice(-MAX_GONE);
     return this.remove(board);
   }
 

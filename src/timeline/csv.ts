@@ -1,17 +1,25 @@
 import { withoutControls } from '../log/safe-text';
+import { titlesOf } from './plot';
 import type { Series } from './series';
 
-/** A line for each moment, and a column for each series. */
+/** A line for each moment that has a value, and a column for each series, or two for an x-y plot. */
 export function* csvLines(all: readonly Series[]): Generator<string> {
-  yield ['time', 'seconds', ...all.map(({ title }) => csvText(title))].join(',');
-  const cursors = all.map((series) => ({ series, next: 0 }));
+  const titles = titlesOf(all).flatMap((title, index) =>
+    all[index]?.source.isXy ? [`${title} x`, `${title} y`] : [title],
+  );
+  yield ['time', 'seconds', ...titles.map(csvText)].join(',');
+  const cursors = all.map(({ times, values, xs, source }) => {
+    return { times, columns: source.isXy ? [xs, values] : [values], next: 0 };
+  });
   const earliest = (): number =>
-    Math.min(...cursors.map(({ series, next }) => series.times[next] ?? Infinity));
+    Math.min(...cursors.map(({ times, next }) => times[next] ?? Infinity));
   for (let start = earliest(), time = start; time < Infinity; time = earliest()) {
-    const cells = cursors.map((it) =>
-      it.series.times[it.next] === time ? it.series.values[it.next++] : '',
-    );
-    yield [new Date(time).toISOString(), ((time - start) / 1000).toFixed(6), ...cells].join(',');
+    const cells = cursors.flatMap((cursor) => {
+      const index = cursor.times[cursor.next] === time ? cursor.next++ : -1;
+      return cursor.columns.map((column) => (Number.isFinite(column[index]) ? column[index] : ''));
+    });
+    if (cells.every((cell) => cell === '')) continue;
+    yield [new Date(time).toJSON(), ((time - start) / 1000).toFixed(6), ...cells].join(',');
   }
 }
 

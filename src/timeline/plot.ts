@@ -1,38 +1,111 @@
+import { fieldsAndFailuresOf, wholeText, type Field } from '../log/annotators/numbers/fields';
+import { wordingOf } from '../log/annotators/numbers/wording';
+import type { Entry } from '../log/events';
 import type { Value } from '../rpc/model';
-import { findNumbers, sourceKey, type RowNumber, type Source } from './numbers';
-import type { Row } from './rows';
-import { Series } from './series';
+import type { Row, RowList } from './rows';
+import { Series, type Mark } from './series';
+import { sourceKey, sourceTitle, type Source } from './sources';
 
 export const MAX_SERIES = 12;
+
+/** By their words, since a recording keeps no more of them. */
+const NOTICES: [start: string, label: Mark['label']][] = [
+  ['Board reset', 'reset'],
+  ['The device started again', 'reset'],
+  ['Reconnected to ', 'reconnected'],
+];
 
 /** The series that the user chose. Nothing is collected for any other. */
 export class Plot {
   readonly series = new Map<string, Series>();
+  /** The rows before this one were cleared away. */
+  private firstSeq = 0;
+  private isCutOff = false;
 
-  /** Starts with the numbers that `earlier` rows hold. */
-  add(source: Source, earlier: readonly Row[]): void {
-    const key = sourceKey(source);
-    if (this.series.has(key)) return;
-    if (this.series.size >= MAX_SERIES) {
-      throw new Error(`A plot holds at most ${MAX_SERIES} series. Remove one first.`);
-    }
-    const series = new Series(source);
-    this.series.set(key, series);
-    for (const row of earlier) collect([series], row);
+  constructor(private readonly rows: RowList) {}
+
+  /** What plots this field: all of its name, or its wording alone if that name has been split. */
+  sourceOf(entry: Entry, field: Field): Source {
+    const isXy = field.x === undefined ? undefined : true;
+    const source: Source = { kind: 'field', name: field.name, tag: entry.tag, isXy };
+    const isSplit = [...this.series.values()].some(
+      ({ source: other }) => other.wording !== undefined && fits(other, entry, field),
+    );
+    return isSplit ? { ...source, wording: wordingOf(entry, field) } : source;
+  }
+
+  /** Starts with the numbers that the rows hold. */
+  add(source: Source): void {
+    this.addAll([source]);
+    this.splitTakingTurns();
+  }
+
+  /** Puts a series for each of its wordings in its place. */
+  split(key: string): void {
+    const series = this.series.get(key);
+    if (!series) return;
+    const sources = [...series.wordings.all].map((wording) => ({ ...series.source, wording }));
+    this.addAll(sources, key);
   }
 
   /** Keeps the series, without their points. */
   clear(): void {
+    this.firstSeq = this.rows.next;
     for (const [key, { source }] of this.series) this.series.set(key, new Series(source));
   }
 
   addRow(row: Row): void {
-    if (this.series.size > 0) collect(this.series.values(), row);
+    if (this.series.size === 0) return;
+    collect(this.series.values(), row);
+    this.splitTakingTurns();
+  }
+
+  /** A message that was decoded after later rows came. Only a series with nothing newer takes it. */
+  addLateRow(row: Row): void {
+    const waiting = [...this.series.values()].filter(({ heardAt }) => heardAt <= row.at);
+    if (row.seq >= this.firstSeq) collect(waiting, row);
   }
 
   addValue(name: string, value: Value, at: number): void {
-    this.series.get(sourceKey({ kind: 'watch', name }))?.add(asNumber(value), at);
+    this.series.get(sourceKey({ kind: 'watch', name }))?.add([{ value: asNumber(value) }], at);
   }
+
+  setConnected(isConnected: boolean): void {
+    this.isCutOff = !isConnected;
+    if (this.isCutOff) for (const series of this.series.values()) series.cutOff();
+  }
+
+  private addAll(sources: Source[], replaced = ''): void {
+    const added = sources
+      .filter((it) => !this.series.has(sourceKey(it)))
+      .map((it) => new Series(it));
+    if (added.length > this.room + (replaced ? 1 : 0)) {
+      throw new Error(`A plot holds at most ${MAX_SERIES} series. Remove one first.`);
+    }
+    this.series.delete(replaced);
+    if (added.length === 0) return;
+    for (const row of this.rows.since(this.firstSeq)) collect(added, row);
+    for (const series of added) {
+      this.series.set(sourceKey(series.source), series);
+      if (this.isCutOff) series.cutOff();
+    }
+  }
+
+  private get room(): number {
+    return MAX_SERIES - this.series.size;
+  }
+
+  private splitTakingTurns(): void {
+    for (const [key, { wordings }] of this.series) {
+      if (wordings.takeTurns && wordings.all.size <= this.room + 1) this.split(key);
+    }
+  }
+}
+
+/** As the legend and the CSV export name them. */
+export function titlesOf(all: readonly Series[]): string[] {
+  const sources = all.map(({ source }) => source);
+  return all.map((it) => sourceTitle(it.source, sources) + (it.hasGuesses ? ' (guess)' : ''));
 }
 
 /** NaN for what cannot be plotted. A text shell gives its numbers as text. */
@@ -42,18 +115,37 @@ export function asNumber(value: Value): number {
 }
 
 function collect(all: Iterable<Series>, row: Row): void {
-  const { at } = row;
-  const message = row.kind === 'message' ? row.entry : undefined;
-  let numbers: RowNumber[] | undefined;
+  const { kind, entry, seq, at } = row;
+  const label = markLabel(row);
+  let fields: readonly Field[] | undefined;
   for (const series of all) {
     const { source } = series;
-    if (source.kind === 'argument' && source.format === message?.format) {
-      series.add(Number(message.args?.[source.slot]), at, message.time);
-      series.hasGuesses ||= message.guess === true;
-    } else if (source.kind === 'text' && row.kind === 'text') {
-      for (const found of (numbers ??= findNumbers(row))) {
-        if (found.source.name === source.name) series.add(found.value, at, found.time);
-      }
-    }
+    if (label) series.restart({ seq, time: at, label });
+    else if (kind === 'loss') series.addGap();
+    if (!entry || !mayHold(entry, source)) continue;
+    const found = (fields ??= fieldsAndFailuresOf(entry)).filter((it) => fits(source, entry, it));
+    if (!found[0]) continue;
+    const wording = wordingOf(entry, found[0]);
+    if (wording !== (source.wording ?? wording)) continue;
+    series.wordings.add(wording);
+    series.add(found, at, entry.time);
+    series.hasGuesses ||= kind === 'message' && entry.guess === true;
   }
+}
+
+function markLabel({ kind, text, entry }: Row): Mark['label'] | undefined {
+  if (kind === 'notice') return NOTICES.find(([start]) => text.startsWith(start))?.[1];
+  return entry && 'reset' in entry && entry.reset ? 'reset' : undefined;
+}
+
+/** Spares most rows of a flood the search for fields. */
+function mayHold(entry: Entry, { kind, name, tag }: Source): boolean {
+  if (kind !== 'field' || entry.tag !== tag) return false;
+  const blank = name.indexOf(' ');
+  const stem = blank < 0 ? name : name.slice(0, blank);
+  return stem === 'value' || 'columns' in entry || wholeText(entry).includes(stem);
+}
+
+function fits({ name, tag, isXy }: Source, entry: Entry, field: Field): boolean {
+  return field.name === name && entry.tag === tag && !isXy === (field.x === undefined);
 }

@@ -18,7 +18,7 @@ import { RowList, type Row } from './rows';
 export class Timeline {
   readonly events: RowList;
   readonly hits = new Hits();
-  readonly plot = new Plot();
+  readonly plot: Plot;
   /** The device is likely to rewrite the open row. */
   openRowIsDraft = false;
   private readonly byteRows: ByteRows;
@@ -32,6 +32,7 @@ export class Timeline {
 
   constructor(scrollback: number) {
     this.events = new RowList(scrollback);
+    this.plot = new Plot(this.events);
     this.byteRows = new ByteRows(scrollback);
   }
 
@@ -39,7 +40,20 @@ export class Timeline {
     return this.byteRows.list();
   }
 
+  /** A later device goes on where the one before it ended. */
   follow(device: Device): void {
+    let isComeback = this.events.next > 0;
+    device.on('state', ({ kind }) => {
+      this.plot.setConnected(kind === 'connected');
+      if (kind === 'connected' && isComeback) {
+        isComeback = false;
+        device.report({
+          kind: 'notice',
+          severity: 'info',
+          text: `Reconnected to ${device.address}`,
+        });
+      }
+    });
     device.on('events', (events, at) => {
       for (const event of events) this.add(event, at, device);
       this.changed();
@@ -82,12 +96,15 @@ export class Timeline {
         this.hits.add(message);
         const row = this.unknownRows.get(was);
         if (row) Object.assign(row, { kind: 'message', text: message.text, entry: message });
+        if (row) this.plot.addLateRow(row);
         return void events.revision++;
       }
       case 'loss':
-        return void events.add(event.at ?? at, 'loss', describeLoss(event));
-      case 'notice':
-        return void events.add(at, event.severity === 'info' ? 'notice' : 'warning', event.text);
+        return this.plot.addRow(events.add(event.at ?? at, 'loss', describeLoss(event)));
+      case 'notice': {
+        const kind = event.severity === 'info' ? 'notice' : 'warning';
+        return this.plot.addRow(events.add(at, kind, event.text));
+      }
       case 'sent':
         return void events.add(at, 'sent', clip(describeSent(event.bytes), MAX_LINE_BYTES));
       case 'call':

@@ -77,7 +77,7 @@ test('a line that is rewritten after another row gets a new row, without the old
 
 test('only the finished line is plotted', () => {
   const { timeline, read } = follow();
-  timeline.plot.add({ kind: 'text', name: 'light' }, []);
+  timeline.plot.add({ kind: 'field', name: 'light' });
   read(100, '\x1b]0;main.py\x1b\\light:319');
   read(200, '\b0\r\nlight:312\r\n');
   expect([...timeline.plot.series.values()][0]!.values).toEqual([310, 312]);

@@ -1,27 +1,32 @@
-import type { PlotView, SeriesView } from '../../src/editor/panel/plot-messages';
+import type { PlotView } from '../../src/editor/panel/plot-messages';
 import { element, syncChildren } from '../shared/dom';
-import { Chart, seriesColour } from './chart';
+import { Chart } from './chart';
+import { traceStyle, type Trace } from './chart-style';
 import { send } from './host';
+import { LegendEntry } from './legend-entry';
 import { Toggle, tool } from './widgets';
+import { XyChart } from './xy-chart';
 
 /** Zooming further would show only the rounding of the times. */
 const MIN_SPAN_MS = 0.01;
-
-interface LegendEntry {
-  node: HTMLElement;
-  swatch: HTMLElement;
-  value: HTMLElement;
-}
+/** A silent device causes no frame, so a live plot asks for one after this time. */
+const ASK_AGAIN_MS = 500;
 
 /** The plot, with its legend and its buttons. */
 export class PlotPane {
   readonly node: HTMLElement;
   private readonly holder = element('div', { class: 'chart', role: 'img', 'aria-label': 'Plot' });
+  private readonly xyHolder = element('div', {
+    class: 'chart xy',
+    role: 'img',
+    'aria-label': 'X-Y plot',
+  });
   private readonly legend = element('div', {
     class: 'legend',
     role: 'list',
     'aria-label': 'Series',
   });
+  private readonly note = element('div', { class: 'plot-note' });
   private readonly pause = new Toggle('debug-pause', 'Pause the plot', () =>
     this.setRange(undefined),
   );
@@ -29,14 +34,16 @@ export class PlotPane {
     zoomed: (from, to) => this.zoom(from, to),
     pointed: (values) => {
       this.pointed = values;
-      this.showValues();
+      this.showLegend();
     },
   });
+  private readonly xyChart = new XyChart(this.xyHolder);
   private entries = new Map<string, LegendEntry>();
-  private readonly hidden = new Set<string>();
   private view?: PlotView;
+  private traces: Trace[] = [];
   private range?: [number, number];
-  private pointed?: (number | undefined)[];
+  private pointed?: Map<string, number | undefined>;
+  private askAgain?: number;
 
   constructor() {
     const header = element(
@@ -48,8 +55,9 @@ export class PlotPane {
       this.pause.node,
       tool('save', 'Export as CSV', () => send({ kind: 'command', name: 'exportPlot' })),
     );
-    this.node = element('section', { class: 'plot', hidden: true }, header, this.holder);
-    this.holder.addEventListener('dblclick', () => this.restore());
+    const charts = element('div', { class: 'charts' }, this.holder, this.xyHolder, this.note);
+    this.node = element('section', { class: 'plot', hidden: true }, header, charts);
+    charts.addEventListener('dblclick', () => this.restore());
     new ResizeObserver(() => this.setRange(this.range)).observe(this.holder);
     new MutationObserver(() => this.draw(this.view)).observe(document.body, { attributes: true });
   }
@@ -62,53 +70,36 @@ export class PlotPane {
 
   draw(view: PlotView | undefined): void {
     this.view = view;
-    this.node.hidden = !view?.series.length;
-    if (!view || this.node.hidden) return;
+    this.traces = view?.series.map((it, index) => ({ ...it, ...traceStyle(index) })) ?? [];
+    const redraw = (): void => this.draw(this.view);
     this.entries = new Map(
-      view.series.map((it) => [it.key, this.entries.get(it.key) ?? this.entry(it)]),
+      this.traces.map(({ key }) => [key, this.entries.get(key) ?? new LegendEntry(key, redraw)]),
     );
-    const entries = [...this.entries.values()];
-    entries.forEach(({ swatch }, index) => (swatch.style.background = seriesColour(index)));
+    clearTimeout(this.askAgain);
+    this.node.hidden = this.traces.length === 0;
+    if (!view || this.node.hidden) return;
     syncChildren(
       this.legend,
-      entries.map(({ node }) => node),
+      [...this.entries.values()].map(({ node }) => node),
     );
-    this.chart.draw(view, this.hidden);
-    this.showValues();
+    this.showLegend();
+    this.drawCharts(view);
+    this.note.textContent = view.note;
+    if (!view.note) this.askAgain = setTimeout(() => this.setRange(this.range), ASK_AGAIN_MS);
   }
 
-  private entry({ key, name }: SeriesView): LegendEntry {
-    const swatch = element('span', { class: 'swatch' });
-    const value = element('span', { class: 'value' });
-    const toggle = element(
-      'button',
-      { title: 'Show or hide', 'aria-pressed': 'true' },
-      swatch,
-      name,
-      value,
-    );
-    toggle.addEventListener('click', () => {
-      if (!this.hidden.delete(key)) this.hidden.add(key);
-      toggle.ariaPressed = String(!this.hidden.has(key));
-      this.draw(this.view);
-    });
-    const remove = tool('close', `Remove ${name}`, () => {
-      this.hidden.delete(key);
-      send({ kind: 'removeSeries', key });
-    });
-    return {
-      node: element('span', { class: 'series', role: 'listitem' }, toggle, remove),
-      swatch,
-      value,
-    };
+  private drawCharts(view: PlotView): void {
+    const shown = this.traces.filter(({ key }) => !this.entries.get(key)?.isHidden);
+    const paths = shown.filter(({ isXy }) => isXy);
+    const lines = shown.filter(({ isXy }) => !isXy);
+    this.xyHolder.hidden = paths.length === 0;
+    this.holder.hidden = lines.length === 0 && paths.length > 0;
+    if (!this.holder.hidden) this.chart.draw(view, lines);
+    if (!this.xyHolder.hidden) this.xyChart.draw(paths);
   }
 
-  private showValues(): void {
-    this.view?.series.forEach(({ key, latest }, index) => {
-      const value = this.pointed ? this.pointed[index] : latest;
-      const entry = this.entries.get(key);
-      if (entry) entry.value.textContent = value === undefined ? '–' : formatNumber(value);
-    });
+  private showLegend(): void {
+    for (const trace of this.traces) this.entries.get(trace.key)?.show(trace, this.pointed);
   }
 
   private zoomBy(factor: number): void {
@@ -127,8 +118,4 @@ export class PlotPane {
     const columns = Math.max(50, this.holder.clientWidth);
     send({ kind: 'plotViewport', columns, paused: this.pause.on, range });
   }
-}
-
-function formatNumber(value: number): string {
-  return String(Number.isInteger(value) ? value : Number(value.toPrecision(5)));
 }

@@ -1,23 +1,27 @@
 import * as vscode from 'vscode';
-import { findNumbers, sourceKey, type Source } from '../../timeline/numbers';
+import { fieldsOf, wholeText } from '../../log/annotators/numbers/fields';
+import { sourceKey, type Source } from '../../timeline/sources';
 import type { Board } from '../board';
 import { forLabel } from '../plain-text';
 
-/** How many of the newest rows are searched for plotter lines. */
+/** How many of the newest rows are searched for numbers. */
 const RECENT_ROWS = 1000;
+
+/** A source, and the latest line that has it or else what it is. */
+type Candidate = [source: Source, origin: string];
 
 /** Lists all that can be plotted, with what is plotted ticked. */
 export async function choosePlot(board: Board): Promise<void> {
-  const { plot, events } = board.timeline;
-  const sources = new Map(candidates(board).map((source) => [sourceKey(source), source]));
-  if (sources.size === 0) {
+  const { plot } = board.timeline;
+  const found = new Map(candidates(board).map((it) => [sourceKey(it[0]), it]));
+  if (found.size === 0) {
     throw new Error(
       'There is no number to plot yet. Log one, print "name:1", or watch a variable.',
     );
   }
-  const items = [...sources].map(([key, source]) => ({
+  const items = [...found].map(([key, [source, origin]]) => ({
     label: forLabel(source.name),
-    description: forLabel(origin(source)),
+    description: forLabel(origin),
     picked: plot.series.has(key),
     key,
     source,
@@ -26,22 +30,22 @@ export async function choosePlot(board: Board): Promise<void> {
   const chosen = await vscode.window.showQuickPick(items, options);
   if (!chosen) return;
   for (const item of items) if (!chosen.includes(item)) plot.series.delete(item.key);
-  for (const { source } of chosen) plot.add(source, events.rows);
+  for (const { source } of chosen) plot.add(source);
 }
 
-function candidates({ timeline, remote }: Board): Source[] {
-  const lastOfEach = timeline.hits
-    .all()
-    .map(({ last }) => ({ seq: 0, at: 0, kind: 'message', text: last.text, entry: last }) as const);
-  const lines = timeline.events.rows.slice(-RECENT_ROWS).filter(({ kind }) => kind === 'text');
-  return [
-    ...[...timeline.plot.series.values()].map(({ source }) => source),
-    ...remote.watches.list().map(({ name }): Source => ({ kind: 'watch', name })),
-    ...[...lastOfEach, ...lines].flatMap(findNumbers).map(({ source }) => source),
+function candidates({ timeline: { plot, hits, events }, remote }: Board): Candidate[] {
+  const entries = [
+    ...hits.all().map(({ last }) => last),
+    ...events.rows.slice(-RECENT_ROWS).flatMap(({ entry }) => entry ?? []),
   ];
-}
-
-function origin(source: Source): string {
-  if (source.kind === 'argument') return source.format.trim();
-  return source.kind === 'watch' ? 'watched' : 'printed as text';
+  return [
+    ...[...plot.series.values()].map(({ source }): Candidate => [
+      source,
+      source.wording ?? source.tag ?? '',
+    ]),
+    ...remote.watches.list().map(({ name }): Candidate => [{ kind: 'watch', name }, 'watched']),
+    ...entries.flatMap((entry) =>
+      fieldsOf(entry).map((field): Candidate => [plot.sourceOf(entry, field), wholeText(entry)]),
+    ),
+  ];
 }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
+import { fieldsOf } from '../../log/annotators/numbers/fields';
 import { currentPlaces, spellPlace } from '../../log/entry-text';
-import { findNumbers, type Source } from '../../timeline/numbers';
+import type { Source } from '../../timeline/sources';
 import type { Timeline } from '../../timeline/timeline';
 import type { Entry } from '../../log/events';
 import { runCommand } from '../commands';
@@ -86,8 +87,7 @@ export class Panel {
   }
 
   async plot(board: Board, source: Source): Promise<void> {
-    const { plot, events } = board.timeline;
-    plot.add(source, events.rows);
+    board.timeline.plot.add(source);
     if (board !== this.shown?.board) this.services.devices.activate(board);
     this.refresh();
     if (!this.visible) await this.show(true);
@@ -152,10 +152,12 @@ export class Panel {
       case 'open':
         return this.openSource(rows.row(message.seq)?.entry);
       case 'plotNumber': {
-        const row = rows.row(message.seq);
-        const source = row && findNumbers(row)[message.index]?.source;
-        return source && this.plot(board, source);
+        const entry = rows.row(message.seq)?.entry;
+        const field = entry && fieldsOf(entry)[message.index];
+        return field && this.plot(board, board.timeline.plot.sourceOf(entry, field));
       }
+      case 'splitSeries':
+        return board.timeline.plot.split(message.key);
       case 'removeSeries':
         return board.timeline.plot.series.delete(message.key);
       case 'plotViewport':

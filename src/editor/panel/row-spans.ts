@@ -1,6 +1,6 @@
-import { withoutControls } from '../../log/safe-text';
+import { fieldsOf, wholeText } from '../../log/annotators/numbers/fields';
+import { COLOUR_CODE, withoutColour, withoutControls } from '../../log/safe-text';
 import { splitColours } from '../../timeline/colours';
-import { findNumbers } from '../../timeline/numbers';
 import { plainText } from '../../timeline/row-text';
 import type { Row } from '../../timeline/rows';
 import type { Span } from './messages';
@@ -19,12 +19,29 @@ export function spansOf(row: Row): Span[] {
     }
     done = end;
   };
-  for (const [index, { source, start, end }] of findNumbers(row).slice(0, MAX_NUMBERS).entries()) {
+  for (const { start, end, plot } of numbersIn(row)) {
     addUpTo(start);
-    addUpTo(end, { name: withoutControls(source.name), index });
+    addUpTo(end, plot);
   }
   addUpTo(row.text.length);
   return spans;
+}
+
+/** Its entry's fields, placed in the row's own text. That has colour codes, and may be only the line's end. */
+function numbersIn({ text, entry }: Row): { start: number; end: number; plot: Span['plot'] }[] {
+  if (!entry) return [];
+  const cut = wholeText(entry).length - withoutColour(text).length;
+  const codes = [...text.matchAll(COLOUR_CODE)];
+  const indexOf = (plainIndex: number): number =>
+    codes.reduce((at, code) => (code.index <= at ? at + code[0].length : at), plainIndex - cut);
+  return [...fieldsOf(entry).entries()]
+    .filter(([, { end }]) => end > cut)
+    .slice(0, MAX_NUMBERS)
+    .map(([index, { name, start, end }]) => ({
+      start: indexOf(Math.max(start, cut)),
+      end: indexOf(end - 1) + 1,
+      plot: { name: withoutControls(name), index },
+    }));
 }
 
 function oneRow(text: string): string {

@@ -8,6 +8,10 @@ import { inTeleplotLine } from './teleplot';
 
 export type { Field };
 
+/** Bytes after an address, or before their text. */
+const HEXDUMP_ROW =
+  / *(?:(?:0x[\da-f]+:?|0[\da-f]{3,7}:)(?: +[\da-f]{2}\b){2}|[\da-f]{2}(?: +[\da-f]{2}){1,31} *\|)/iy;
+
 /** The numbers that can be plotted. They are found on demand, so a row that nobody reads costs nothing. */
 export function fieldsOf(entry: Entry): readonly Field[] {
   const fields = fieldsAndFailuresOf(entry);
@@ -18,7 +22,7 @@ export function fieldsOf(entry: Entry): readonly Field[] {
 export function fieldsAndFailuresOf(entry: Entry | PlainText | LogMessage): readonly Field[] {
   if (!('kind' in entry)) return [];
   if (entry.kind === 'message') return inArguments(entry, inText);
-  if (entry.continues || entry.reset || entry.frames) return [];
+  if (entry.reset || entry.frames) return [];
   return inText(wholeText(entry), entry.start, entry.columns);
 }
 
@@ -28,6 +32,8 @@ export function wholeText(entry: Pick<PlainText, 'text' | 'whole'>): string {
 }
 
 function inText(text: string, from = 0, columns?: readonly string[]): Field[] {
+  HEXDUMP_ROW.lastIndex = from;
+  if (HEXDUMP_ROW.test(text)) return [];
   return inTeleplotLine(text, from) ?? inTableRow(text, from, columns) ?? inSentence(text, from);
 }
 

@@ -14,8 +14,9 @@ const AT_START = new RegExp(
     String.raw`(?<=[${LETTERS}\d][-+/])`,
     // The rest of a time, or of an IP or MAC address, and a port.
     String.raw`(?<=(?:\d:\d+|\b${HEX}{2}:${HEX}{2}|(?::${HEX}{1,4}){3}|:|\d\.\d+\.\d+|//[\w.-]+):)`,
-    // Minutes, but not the value in `Motor 1:40`.
-    String.raw`(?<=(?:(?<![${LETTERS}\d])\d\d|(?<![${LETTERS}\d] ?)\d|${CLOCK_WORD} \d):)[0-5]\d(?!\d|\.\d)`,
+    // Minutes, but not a value of `Motor 9:40,Motor 10:55`.
+    String.raw`(?<!\b\k<word> \d+:[-\d.]+[,\s]+(?<word>\w+) \d\d:)` +
+      String.raw`(?<=(?:(?<![${LETTERS}\d])\d\d|(?<![${LETTERS}\d] ?)\d|${CLOCK_WORD} \d):)[0-5]\d(?!\d|\.\d)`,
     String.raw`(?<=\.(?:c|cc|cpp|cxx|h|hpp|ino|py|rs|S):)`,
     String.raw`(?<=\b${MONTH}\.? +(?:\d\d?,? +(?:[\d:]{8} )?)?)|\d\d? ${MONTH}\b`,
     // An index, as in `zone[0]`, a line, as in `run(12):`, and a time stamp in brackets.

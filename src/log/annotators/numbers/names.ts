@@ -12,7 +12,7 @@ const LABEL = new RegExp(
   'y',
 );
 const WORDS_BEFORE = new RegExp(
-  String.raw`(?<=((?:${WORD} +){0,2}${WORD})(?:[\s|#([]|->|=>|\.\.+)+)`,
+  String.raw`(?<=(?<![${LETTERS}\d])((?:${WORD} +){0,2}${WORD})(?:[\s|#([]|->|=>|\.\.+)+)`,
   'y',
 );
 const WORDS_AFTER = new RegExp(

@@ -48,7 +48,8 @@ export function inSentence(text: string, from: number): Field[] {
   return fields;
 }
 
-const IDENTIFIER = /(?:^|[ _.])(?:version|ver|rev|revision|firmware|fw|addr|address|sdk)$/i;
+const IDENTIFIER =
+  /(?:^|[ _.])(?:version|ver|rev|revision|firmware|fw|addr|address|sdk|bootloader)$/i;
 
 function isNoQuantity(name: string, text: string): boolean {
   if (name === 'line' || name === 'column') return /\bfile\b|\w\.[a-z]{1,3}\b/i.test(text);
