@@ -25,12 +25,13 @@ export function guessNote(message: Entry, spell = spellPlace): string | undefine
 
 /** Why a message is a guess, and how to settle it. */
 export function guessAdvice({ readings }: Pick<Entry, 'readings'>): string {
-  const older = 'If the board runs the newest build, turn on serialLens.assumeNewestBuild.';
   return readings
-    ? `Several calls or builds have this text with different types. Reword one. ${older}`
-    : 'cser sends no types, and these bytes could be read another way. The ELF file settles it: ' +
-        'build with our cser_dbg.h or with -g, and leave the file in a build folder or choose ' +
-        `"Add messages from a build log or ELF". If that is done, an older build differs. ${older}`;
+    ? 'Several calls or builds have this text with different types. Reword one, or turn on ' +
+        'serialLens.assumeNewestBuild if the board runs the newest build.'
+    : 'cser sends no types, so these bytes could be read another way. The ELF file settles it: ' +
+        'build with our cser_dbg.h or with -g, and keep the file in a build folder or choose ' +
+        '"Add messages from a build log or ELF". If the mark stays, an older build had other ' +
+        'types: turn on serialLens.assumeNewestBuild.';
 }
 
 /** The JSON fields that few entries have. */

@@ -48,7 +48,10 @@ export function shortPlace({ file, line }: Place): string {
 export function rowPlaces({ entry }: Row, spell = shortPlace): string[] {
   const places = entry ? currentPlaces(entry) : [];
   const short = places.map(spell);
-  return (new Set(short).size < short.length ? places.map(spellPlace) : short).map(withoutControls);
+  const withFolder = (place: Place): string =>
+    spellPlace(place).replace(/^.*[\\/](?=[^\\/]+[\\/])/, '');
+  const spellings = [short, places.map(withFolder), places.map(spellPlace)];
+  return (spellings.find((all) => new Set(all).size === all.length) ?? short).map(withoutControls);
 }
 
 /** What stands before a row's text in the output channel, the clipboard and a text export. */

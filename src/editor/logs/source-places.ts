@@ -1,8 +1,11 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { C_FILE } from '../../source/extensions';
+import { LINKED_FILE } from '../../source/extensions';
 import { fileName, tailLength } from '../../source/paths';
 import { packageFile } from '../../transport/package-files';
+
+const SDK_FOLDER =
+  /(?:^|[\\/])(?:components|cores|libraries|packages|zephyr|mbed-os|newlib|rustc|\.cargo)[\\/]/i;
 
 /** Finds the file that a compiler's path means, though it ran in another folder or on another system. */
 export class SourcePlaces {
@@ -31,7 +34,7 @@ export class SourcePlaces {
   }
 
   private search(file: string, id: number): string | undefined {
-    if (!C_FILE.test(file)) return undefined;
+    if (!LINKED_FILE.test(file)) return undefined;
     const name = fileName(file);
     const namesakes = this.byName.get(name);
     const hasCall = (path: string): number => Number(namesakes?.get(path)?.has(id));
@@ -39,9 +42,12 @@ export class SourcePlaces {
       (a, b) =>
         tailLength(b, file) - tailLength(a, file) || hasCall(b) - hasCall(a) || a.length - b.length,
     );
-    if (best) return best;
     // On Windows, merely looking at a network path would log in to its host.
-    const outside = isAbsolute(file) && !/^[\\/]{2}/.test(file) ? [file] : [];
-    return [...outside, packageFile(`demo/${name}`)].find((path) => existsSync(path));
+    const outside =
+      isAbsolute(file) && !/^[\\/]{2}/.test(file) && existsSync(file) ? file : undefined;
+    if (!best) return outside ?? [packageFile(`demo/${name}`)].find((path) => existsSync(path));
+    // An SDK's queue.c is not the project's queue.c.
+    const isNamesake = tailLength(best, file) === 1 && !hasCall(best);
+    return isNamesake && (outside || SDK_FOLDER.test(file)) ? outside : best;
   }
 }

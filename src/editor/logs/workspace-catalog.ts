@@ -7,7 +7,7 @@ import type { Pragma } from '../../log/describer';
 import type { Descriptor } from '../../log/descriptor';
 import { CatalogReader } from '../../log/harvest/files';
 import { arduinoCacheFiles, isByProduct } from '../../source/build-files';
-import { C_GLOB } from '../../source/extensions';
+import { C_FILE, LINKED_GLOB } from '../../source/extensions';
 import { forMessage } from '../plain-text';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
@@ -106,7 +106,9 @@ export class WorkspaceCatalog {
   private async readEverything(): Promise<void> {
     if (await modifiedAt(this.store.path)) await this.sync();
     this.catalog.onChange(this.saving.request);
-    this.context.subscriptions.push(watchFiles(C_GLOB, (path) => void this.rereadSource(path)));
+    this.context.subscriptions.push(
+      watchFiles(LINKED_GLOB, (path) => void this.rereadSource(path)),
+    );
     for (const folder of workspaceFolders()) await this.readFolder(folder);
     await this.readBuildFiles();
     this.log.info(`The catalogue is ${this.store.path}`);
@@ -127,6 +129,8 @@ export class WorkspaceCatalog {
 
   /** A header's types and macros bear on the calls of other files. */
   private async rereadSource(changed: string): Promise<void> {
+    if (!C_FILE.test(changed))
+      return this.noteSource(changed, (await modifiedAt(changed)) ? [] : undefined);
     const found = new Map<string, Descriptor[]>();
     for (const path of new Set([changed, ...(HEADER.test(changed) ? this.logging : [])])) {
       const calls = await this.reader.readSource(path, nameOf(path));

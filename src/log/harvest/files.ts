@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { ElfError, ElfFile } from '../../elf/elf-file';
 import { fileError } from '../../file-error';
-import { C_FILE } from '../../source/extensions';
+import { C_FILE, LINKED_FILE } from '../../source/extensions';
 import { SourceReader } from '../../source/headers';
 import { listFiles, readAhead } from '../../source/source-files';
 import { buildId } from '../build';
@@ -58,10 +58,11 @@ export class CatalogReader {
     folder: string,
     nameOf?: (path: string) => string,
   ): Promise<Map<string, Descriptor[]>> {
-    const { files, complete, folders } = await listFiles(folder, C_FILE).catch((error) => {
+    const { complete, folders, ...listed } = await listFiles(folder, LINKED_FILE).catch((error) => {
       throw fileError('read the folder', folder, error);
     });
     if (!complete) this.warn?.(`read the source in only the first ${folders} folders of ${folder}`);
+    const files = listed.files.filter((file) => C_FILE.test(file));
     for (const file of files) this.sourcePaths.add(join(folder, file));
     this.sources = new SourceReader(LOG_MACROS, [...this.sourcePaths]);
     const found = new Map<string, Descriptor[]>();
@@ -73,6 +74,8 @@ export class CatalogReader {
       if (read) found.set(name, this.harvester.fromSource(name, read.file, read.headers));
     }
     this.sources.forget();
+    for (const file of listed.files)
+      if (!C_FILE.test(file)) found.set(nameOf?.(join(folder, file)) ?? file, []);
     return found;
   }
 
