@@ -16,8 +16,18 @@ export interface Place {
 export interface CrashFrame extends Partial<Pick<Place, 'file' | 'line'>> {
   address: number;
   function?: string;
-  /** It was picked from a raw stack, and may be left over from an earlier call. */
+  /** It was picked from a raw stack, or the ELF file may be the wrong one. */
   guess?: true;
+}
+
+/** What a dump has told, up to one of its lines. */
+export interface Crash {
+  /** In words. */
+  cause: string;
+  /** The innermost ones of the core that crashed. */
+  frames: readonly CrashFrame[];
+  /** The ELF file that they are from, and when it was made. */
+  program?: { name: string; at: number };
 }
 
 /** One thing that the device said: a message or a line of text. */
@@ -75,6 +85,8 @@ export interface PlainText extends Entry {
   columns?: readonly string[];
   /** For the code addresses on the line, innermost first. */
   frames?: readonly CrashFrame[];
+  /** On each line of a dump that adds to what is known of it. */
+  crash?: Crash;
   /** When the line's first character came, in milliseconds since 1970. */
   at?: number;
 }
