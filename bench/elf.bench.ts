@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Frame } from '../src/elf/debug-info';
@@ -10,7 +11,8 @@ import type { Row } from './row';
 const BYTES = 30e6;
 const FRAMES = 20;
 const LIMIT_MS = 200;
-const FLAGS = '-mcpu=cortex-m4 -mthumb -g -Os -ffunction-sections -fno-exceptions'.split(' ');
+/** As for an ESP32-C3, whose dump has a hash of the file. */
+const FLAGS = '-march=rv32imc -mabi=ilp32 -mno-relax -g -Os -ffunction-sections -fno-exceptions';
 
 /** All names are local, so that one object can be linked many times. */
 function source(functions: number): string {
@@ -42,7 +44,7 @@ export default async function elfBench(): Promise<Row[]> {
       );
       const work = `${FRAMES} frames from ${whole(statSync(path).size / 1e6)} MB in ${whole(units)} units`;
       rows.push({ work, ...(await measure(path, addresses)) });
-      await run('arm-none-eabi-objcopy', ['-R', '.debug_aranges', path]);
+      await run('riscv64-unknown-elf-objcopy', ['-R', '.debug_aranges', path]);
       rows.push({ work: 'the same without .debug_aranges', ...(await measure(path, addresses)) });
     });
   }
@@ -52,9 +54,13 @@ export default async function elfBench(): Promise<Row[]> {
 async function link(folder: string, functions: number): Promise<{ path: string; units: number }> {
   const path = join(folder, 'firmware.elf');
   writeFileSync(join(folder, 'unit.cpp'), source(functions));
-  await run('arm-none-eabi-g++', [...FLAGS, '-c', 'unit.cpp'], folder);
+  await run('riscv64-unknown-elf-g++', [...FLAGS.split(' '), '-c', 'unit.cpp'], folder);
   const sizeWith = async (units: number): Promise<number> => {
-    await run('ld.lld', ['-e', '0', '-o', path, ...Array<string>(units).fill('unit.o')], folder);
+    await run(
+      'ld.lld',
+      ['-e', '0', '-Ttext=0x42000000', '-o', path, ...Array<string>(units).fill('unit.o')],
+      folder,
+    );
     return statSync(path).size;
   };
   const units = Math.ceil((10 * BYTES) / ((await sizeWith(20)) - (await sizeWith(10))));
@@ -63,11 +69,12 @@ async function link(folder: string, functions: number): Promise<{ path: string; 
 }
 
 async function measure(path: string, addresses: number[]): Promise<Omit<Row, 'work'>> {
-  const expected = (await llvmFrames(path, addresses)).map(spellFrames).join('\n');
+  const expected = spellFrames((await llvmFrames(path, addresses)).flat());
+  const dump = dumpOf(path, addresses);
   const ours = async (): Promise<{ seconds: number }> => {
-    const args = [resolve('build/bench/elf.program.js'), path, ...addresses.map(String)];
+    const args = [resolve('build/bench/elf.program.js'), path, dump];
     const result = JSON.parse(await run(process.execPath, args));
-    const found = (result.frames as Frame[][]).map(spellFrames).join('\n');
+    const found = spellFrames(result.frames as Frame[]);
     if (found !== expected) throw new Error(`wrong frames:\n${found}\n\nnot\n${expected}`);
     return result;
   };
@@ -81,4 +88,14 @@ async function measure(path: string, addresses: number[]): Promise<Omit<Row, 'wo
     target: `under ${LIMIT_MS} ms`,
     holds: 1000 * measured!.seconds < LIMIT_MS,
   };
+}
+
+/** All but the first are return addresses, which are looked up one byte earlier. */
+function dumpOf(path: string, addresses: number[]): string {
+  const pairs = addresses.map(
+    (it, index) => ` 0x${(it + Math.sign(index)).toString(16)}:0x3fc9a100`,
+  );
+  const hash = createHash('sha256').update(readFileSync(path)).digest('hex').slice(0, 9);
+  const heading = "Guru Meditation Error: Core  0 panic'ed (Load access fault).";
+  return `${heading}\n\nBacktrace:${pairs.join('')}\n\nELF file SHA256: ${hash}\n`;
 }
