@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import * as library from '../index';
 import { registerConnection } from './connection';
+import { registerCrashes } from './crashes';
 import { Devices } from './devices';
 import { registerFirmware } from './firmware';
 import { registerLogs } from './logs';
@@ -30,6 +31,7 @@ export function startFeatures(
   const services: Services = { context, log, messages, devices };
   context.subscriptions.push(log);
   registerLogs(services);
+  registerCrashes(services);
   registerFirmware(services);
   const panel = registerPanel(services);
   const sidebar = registerMethods(services, panel);

@@ -1,5 +1,6 @@
 import { clockTime, rowPlaces, rowTag, shortPlace } from '../../timeline/row-text';
 import type { Row } from '../../timeline/rows';
+import { GUESSED_FRAME_ADVICE } from '../../log/annotators/crashes/frame-text';
 import { guessAdvice, guessNote } from '../../log/entry-text';
 import { withoutControls } from '../../log/safe-text';
 import type { RowView, TimeMode } from './messages';
@@ -13,7 +14,8 @@ export function rowView(rows: readonly Row[], index: number, mode: TimeMode): Ro
   const { seq, kind, entry } = row;
   const time = timeOf(rows, index, mode);
   const note = entry && guessNote(entry, shortPlace);
-  const guess = note ? { note: withoutControls(note), advice: guessAdvice(entry) } : undefined;
+  const advice = kind === 'frame' ? GUESSED_FRAME_ADVICE : note && guessAdvice(entry);
+  const guess = note && advice ? { note: withoutControls(note), advice } : undefined;
   return { seq, kind, time, tag: rowTag(row), spans: spansOf(row), guess, places: rowPlaces(row) };
 }
 
