@@ -16,11 +16,15 @@ const FOLDERS = ['.', '..', '../..'].flatMap((up) =>
   ['', 'include', 'inc', 'Inc'].map((name) => join(up, name)),
 );
 
+export interface SourceFile extends TextFile {
+  path: string;
+  /** The paths of the headers that it includes itself. */
+  includes: readonly string[];
+}
+
 interface Header {
-  file: TextFile;
+  file: SourceFile;
   logs: boolean;
-  /** The paths of its own headers. */
-  includes: string[];
 }
 
 /** Reads files with their headers. It reads a header once, until `forget` is called. */
@@ -43,22 +47,22 @@ export class SourceReader {
   }
 
   /** What `findLogCalls` needs. Each header comes after those that it includes. */
-  async read(path: string): Promise<{ file: TextFile; headers: TextFile[] } | undefined> {
+  async read(path: string): Promise<{ file: SourceFile; headers: TextFile[] } | undefined> {
     const own = await this.load(path);
     if (!own) return undefined;
     // The nearest first, so that an SDK's headers leave room for the project's.
     const taken = new Map<string, Header>();
-    const waiting = new Set(own.includes);
+    const waiting = new Set(own.file.includes);
     let room = MAX_HEADER_LENGTH;
     for (const next of waiting) {
       const header = next !== path && (await once(this.headers, next, () => this.loadHeader(next)));
       if (!header || header.file.text.length > room) continue;
       room -= header.file.text.length;
       if (taken.set(next, header).size === MAX_HEADERS) break;
-      for (const it of header.includes) waiting.add(it);
+      for (const it of header.file.includes) waiting.add(it);
     }
-    const inOrder = ({ includes }: Header): TextFile[] =>
-      includes.flatMap((it) => {
+    const inOrder = ({ file }: Header): TextFile[] =>
+      file.includes.flatMap((it) => {
         const header = taken.get(it);
         return header && taken.delete(it) ? [...inOrder(header), header.file] : [];
       });
@@ -88,7 +92,7 @@ export class SourceReader {
       );
       if (found && includes.push(found) === MAX_HEADERS) break;
     }
-    return { file, logs: mayLog(file, this.macros), includes };
+    return { file: { ...file, path, includes }, logs: mayLog(file, this.macros) };
   }
 
   /** `spelled` starts with its quote or `<`. Only a name in quotes is sought nearby. */

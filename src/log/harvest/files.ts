@@ -70,7 +70,7 @@ export class CatalogReader {
       this.sources.read(join(folder, it)),
     )) {
       const name = nameOf?.(join(folder, file)) ?? file;
-      this.catalog.prints.setFile(name, read?.file, read?.headers);
+      this.catalog.prints.setFile(name, read?.file);
       if (read) found.set(name, this.harvester.fromSource(name, read.file, read.headers));
     }
     this.sources.forget();
@@ -83,7 +83,7 @@ export class CatalogReader {
   async readSource(path: string, name: string): Promise<Descriptor[] | undefined> {
     const read = await this.sources.read(path);
     this.sources.forget();
-    this.catalog.prints.setFile(name, read?.file, read?.headers);
+    this.catalog.prints.setFile(name, read?.file);
     const found = this.harvester.fromSource(
       name,
       read?.file ?? { text: '', encoding: 'utf8' },

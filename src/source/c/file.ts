@@ -2,7 +2,7 @@ import { bytesToText, literalBytes } from '../c-literals';
 import { fileName } from '../paths';
 import type { TextFile } from '../text-file';
 import { upTo } from './heads';
-import { Macros, type Macro } from './macros';
+import { Macros, type Macro, type Watched } from './macros';
 import { Outline } from './outline';
 import { preprocess } from './preprocess';
 import { TokenList } from './token-list';
@@ -20,6 +20,8 @@ const COMPUTING = new Set(['{', '[', '?', '.', '->', '+']);
 export class CFile extends TokenList {
   readonly macros: Macros;
   readonly ownMacros: Macro[];
+  /** For each token: the number of the `#if` branch that may leave it out, or 0. */
+  readonly branches: readonly number[];
   private readonly included: string[];
   private readonly headerTokens: Token[][];
   /** Remembered, since constants made of constants would otherwise multiply the work. */
@@ -29,15 +31,16 @@ export class CFile extends TokenList {
   /** With `watched` names, all other macros are expanded, so calls inside wrappers show. */
   constructor(
     private readonly file: TextFile,
-    watched: readonly string[] = [],
+    watched?: Watched,
     headers: readonly TextFile[] = [],
   ) {
-    const macros = new Macros(watched);
+    const macros = new Macros(watched ?? []);
     const headerTokens = headers.map(({ text }) => preprocess(text, macros, true).code);
     const headerMacros = macros.all.length;
-    const { code, includes } = preprocess(file.text, macros, watched.length > 0);
+    const { code, branches, includes } = preprocess(file.text, macros, watched !== undefined);
     super(code);
     this.macros = macros;
+    this.branches = branches;
     this.ownMacros = macros.all.slice(headerMacros);
     this.headerTokens = headerTokens;
     this.included = includes.map((path) => fileName(path).toLowerCase());

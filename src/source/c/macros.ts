@@ -11,6 +11,9 @@ export interface Macro {
   used?: boolean;
 }
 
+/** The names whose calls a reader looks for. They are never expanded. */
+export type Watched = readonly string[] | 'any call';
+
 /** Macros can multiply without end. Past these bounds they stay as they are written. */
 const MAX_EXPANDED_TOKENS = 1_000_000;
 const MAX_DEPTH = 64;
@@ -21,8 +24,7 @@ export class Macros {
   private readonly byName = new Map<string, Macro[]>();
   private room = MAX_EXPANDED_TOKENS;
 
-  /** `watched` names are never expanded: the caller looks for their calls. */
-  constructor(private readonly watched: readonly string[]) {}
+  constructor(private readonly watched: Watched) {}
 
   definitions(name: string): Macro[] {
     return this.byName.get(name) ?? [];
@@ -44,7 +46,7 @@ export class Macros {
       macro.body = rest.slice(list.close + 1);
     }
     this.all.push(macro);
-    if (!this.watched.includes(name.text)) this.definitions(name.text).push(macro);
+    if (!this.isWatched(name)) this.definitions(name.text).push(macro);
   }
 
   expand(given: readonly Token[], depth = 0): Token[] {
@@ -88,8 +90,13 @@ export class Macros {
     const distinct =
       bodies.length > 1 ? [...new Map(bodies.map((it) => [spell(it), it])).values()] : bodies;
     if (distinct.length === 1) return distinct[0];
-    const calling = distinct.filter((body) => body.some(({ text }) => this.watched.includes(text)));
+    if (this.watched === 'any call') return anyOf(distinct);
+    const calling = distinct.filter((body) => body.some((token) => this.isWatched(token)));
     return calling.length ? calling.flat() : undefined;
+  }
+
+  private isWatched({ text }: Token): boolean {
+    return this.watched !== 'any call' && this.watched.includes(text);
   }
 
   /** The body, with the arguments in place of the parameters. */
@@ -125,6 +132,20 @@ export class Macros {
     }
     return parameters ? result : result.concat(written.slice(1));
   }
+}
+
+/** One statement that runs any of the bodies that make a call. */
+function anyOf(bodies: Token[][]): Token[] | undefined {
+  const isCall = ({ kind, text }: Token, at: number, body: Token[]): boolean =>
+    kind === 'name' && text !== 'while' && body[at + 1]?.text === '(';
+  const calling = bodies.filter((body) => body.some(isCall));
+  if (calling.length <= 1) return calling[0];
+  const options = calling.flatMap((body) => [
+    ...tokenize('if (0) {'),
+    ...body,
+    ...tokenize(';} else'),
+  ]);
+  return [...tokenize('do {'), ...options, ...tokenize(';} while (0)')];
 }
 
 /** What `#` makes. Only the compiler knows the text of `__LINE__` and its like. */

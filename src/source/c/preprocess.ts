@@ -14,10 +14,14 @@ interface Branch {
   braces: number;
   /** The number of macros before it, or before the nearest branch around it that may be left out. */
   since: number;
+  /** Its own number if it may be left out, or else that of the branch around it. */
+  number: number;
 }
 
 export interface Preprocessed {
   code: Token[];
+  /** For each token of `code`: the number of the branch that may leave it out, or 0. */
+  branches: number[];
   /** As written between the quotes or angle brackets. */
   includes: string[];
 }
@@ -25,11 +29,13 @@ export interface Preprocessed {
 /** Follows `#if 0` and `#if 1`. Of any other condition every branch counts. */
 export function preprocess(text: string, macros: Macros, expands: boolean): Preprocessed {
   const tokens = tokenize(text);
-  const result: Preprocessed = { code: [], includes: [] };
+  const result: Preprocessed = { code: [], branches: [], includes: [] };
   const open: Branch[] = [];
   let braces = 0;
+  let branches = 0;
   const add = (token: Token): void => {
     result.code.push(token);
+    result.branches.push(open.at(-1)?.number ?? 0);
     braces += Number(token.text === '{') - Number(token.text === '}');
   };
 
@@ -52,6 +58,7 @@ export function preprocess(text: string, macros: Macros, expands: boolean): Prep
       isAlternative,
       braces,
       since: isTrue && !isAlternative ? (outer?.since ?? 0) : macros.all.length,
+      number: isTrue && !isAlternative ? (outer?.number ?? 0) : ++branches,
     });
   };
 

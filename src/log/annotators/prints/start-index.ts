@@ -1,0 +1,151 @@
+import type { ValueType } from '../../../source/prints/model';
+import type { Node, Start } from './graph';
+import { isFree, longestEnd, shortestEnd } from './values';
+
+/** With this few starts left, trying each costs less than looking further. */
+const FEW = 2;
+/** These bound the memory that lines can make the index take, and its depth. */
+const MAX_CURSORS = 1_000_000;
+const MAX_DEPTH = 200;
+
+/** A place on a path from a start: in a text, before the character at `offset`. */
+interface Cursor {
+  start: Start;
+  node: Node;
+  offset: number;
+}
+
+/** All the paths that begin alike. It is split only when a line comes here. */
+class Fork {
+  cursors: Cursor[] = [];
+  isSplit = false;
+  /** The text that all of its paths go on with. */
+  shared = '';
+  byCharacter?: Map<number, Fork>;
+  readonly byValue: { type: ValueType; fork: Fork; search: number; seenTo: number }[] = [];
+  /** The starts that have a path which ends here. */
+  ending: Start[] = [];
+  /** If it is not worth splitting: all of its starts. */
+  all?: Start[];
+
+  constructor(readonly depth: number) {}
+}
+
+/** Finds the few starts that a line may come from, in a time that their total hardly changes. */
+export class StartIndex {
+  private readonly root = new Fork(0);
+  private room = MAX_CURSORS;
+  private searches = 0;
+
+  constructor(starts: readonly Start[]) {
+    this.root.cursors = starts.map((start) => ({ start, node: start.node, offset: 0 }));
+  }
+
+  /** Adds them to `found`. One may come twice. */
+  search(line: string, at: number, found: Start[]): void {
+    this.searches++;
+    this.descend(this.root, line, at, found);
+  }
+
+  private descend(first: Fork, line: string, from: number, found: Start[]): void {
+    let at = from;
+    for (let fork: Fork | undefined = first; fork; at++) {
+      if (!fork.isSplit) this.split(fork);
+      if (fork.shared !== '' && !line.startsWith(fork.shared, at)) return;
+      at += fork.shared.length;
+      if (fork.all) {
+        for (const start of fork.all) found.push(start);
+        return;
+      }
+      if (at === line.length) for (const start of fork.ending) found.push(start);
+      for (const edge of fork.byValue) {
+        const last = longestEnd(edge.type, line, at);
+        const end = shortestEnd(edge.type, at);
+        // Free text reaches every later place, so one line follows it only once from each.
+        if (isFree(edge.type)) {
+          const seenFrom = edge.search === this.searches ? edge.seenTo : last + 1;
+          [edge.search, edge.seenTo] = [this.searches, Math.min(at, seenFrom)];
+          this.descendEach(edge.fork, line, end, seenFrom - 1, found);
+        } else {
+          if (edge.search === this.searches && edge.seenTo === last) continue;
+          [edge.search, edge.seenTo] = [this.searches, last];
+          this.descendEach(edge.fork, line, end, last, found);
+        }
+      }
+      fork = fork.byCharacter?.get(line.charCodeAt(at));
+    }
+  }
+
+  private descendEach(fork: Fork, line: string, from: number, to: number, found: Start[]): void {
+    if (!fork.isSplit) this.split(fork);
+    const onlyEnds = !fork.all && !fork.byCharacter && !fork.byValue.length && !fork.shared;
+    for (let at = onlyEnds ? Math.max(from, to) : from; at <= to; at++) {
+      const before = found.length;
+      this.descend(fork, line, at, found);
+      if (fork.all && found.length > before) return;
+    }
+  }
+
+  private split(fork: Fork): void {
+    let { cursors } = fork;
+    [fork.isSplit, fork.cursors] = [true, []];
+    fork.shared = sharedText(cursors);
+    if (fork.shared) cursors = advanced(cursors, fork.shared.length);
+    const starts = [...new Set(cursors.map(({ start }) => start))];
+    if (starts.length <= FEW || fork.depth === MAX_DEPTH || (this.room -= cursors.length) < 0) {
+      fork.all = starts;
+      return;
+    }
+    for (const cursor of cursors) {
+      const { start, node, offset } = cursor;
+      if (node.kind === 'end') fork.ending.push(start);
+      else this.branchFor(fork, node, offset).cursors.push(cursor);
+    }
+    const branches = [...(fork.byCharacter?.values() ?? []), ...fork.byValue.map((it) => it.fork)];
+    for (const branch of branches) branch.cursors = advanced(branch.cursors, 1);
+  }
+
+  private branchFor(fork: Fork, { kind, text, type }: Node, offset: number): Fork {
+    const make = (): Fork => new Fork(fork.depth + 1);
+    if (kind === 'text') {
+      const [forks, code] = [
+        (fork.byCharacter ??= new Map<number, Fork>()),
+        text.charCodeAt(offset),
+      ];
+      return forks.get(code) ?? (forks.set(code, make()).get(code) as Fork);
+    }
+    const wanted = isFree(type) ? 'text' : type;
+    let edge = fork.byValue.find((it) => it.type === wanted);
+    if (!edge) fork.byValue.push((edge = { type: wanted, fork: make(), search: 0, seenTo: 0 }));
+    return edge.fork;
+  }
+}
+
+function sharedText(cursors: readonly Cursor[]): string {
+  let shared: string | undefined;
+  for (const { node, offset } of cursors) {
+    shared ??= node.text.slice(offset);
+    let length = 0;
+    while (length < shared.length && shared[length] === node.text[offset + length]) length++;
+    shared = shared.slice(0, length);
+  }
+  return shared ?? '';
+}
+
+/** Past this many characters of a text, or past a value. */
+function advanced(cursors: readonly Cursor[], count: number): Cursor[] {
+  const moved: Cursor[] = [];
+  const entered = new Map<Start, Set<Node>>();
+  for (const { start, node, offset } of cursors) {
+    if (offset + count < node.text.length) {
+      moved.push({ start, node, offset: offset + count });
+      continue;
+    }
+    const seen = entered.get(start) ?? new Set();
+    entered.set(start, seen);
+    for (const next of node.following) {
+      if (seen.size < seen.add(next).size) moved.push({ start, node: next, offset: 0 });
+    }
+  }
+  return moved;
+}

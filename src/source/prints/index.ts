@@ -1,0 +1,53 @@
+import { CFile } from '../c/file';
+import { tokenize, type Token } from '../c/tokens';
+import type { TextFile } from '../text-file';
+import { Calls } from './calls';
+import { addDeclaredTypes } from './declared-types';
+import { Expressions } from './expressions';
+import type { PrintFile } from './model';
+import { Spans } from './spans';
+import { Statements } from './statements';
+
+/** What a header gives to the files that include it. */
+export interface PrintHeader extends Pick<PrintFile, 'globals' | 'types'> {
+  /** Its directives alone, which are far quicker to read again for each of those files. */
+  macros: TextFile;
+}
+
+/** Each header comes after those that it includes. */
+export function readPrints(
+  name: string,
+  text: TextFile,
+  headers: readonly PrintHeader[] = [],
+): PrintFile {
+  const source = new CFile(
+    text,
+    'any call',
+    headers.map(({ macros }) => macros),
+  );
+  const file: PrintFile = {
+    name,
+    routines: [],
+    globals: new Map(headers.flatMap(({ globals }) => [...globals])),
+    types: new Map(headers.flatMap(({ types }) => [...types])),
+  };
+  addDeclaredTypes(source.tokens, file.types);
+  const spans = new Spans(source.tokens);
+  const expressions = new Expressions(spans, file, text.encoding);
+  const calls = new Calls(source, spans, expressions, file);
+  new Statements(spans, source.branches, expressions, calls, file).readFile();
+  return file;
+}
+
+export function readPrintHeader(file: TextFile): PrintHeader {
+  const tokens = tokenize(file.text);
+  const lines: string[] = [];
+  for (let from = 0, end = 0; from < tokens.length; from = end) {
+    const { directive, offset } = tokens[from] as Token;
+    while (tokens[end]?.directive === directive) end++;
+    const last = tokens[end - 1] as Token;
+    if (directive) lines.push(file.text.slice(offset, last.offset + last.text.length));
+  }
+  const { globals, types } = readPrints('', file);
+  return { globals, types, macros: { text: lines.join('\n'), encoding: file.encoding } };
+}

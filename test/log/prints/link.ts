@@ -1,0 +1,34 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import type { Catalog } from '../../../src/log/catalog';
+import { LogDecoder } from '../../../src/log/decoder';
+import { currentPlaces, spellPlace } from '../../../src/log/entry-text';
+import type { PlainText } from '../../../src/log/events';
+
+export function decodeLines(catalog: Catalog, bytes: Uint8Array | string): PlainText[] {
+  const lines: PlainText[] = [];
+  const decoder = new LogDecoder({
+    catalog,
+    emit: (event) => void (event.kind === 'text' && !event.open && lines.push(event)),
+  });
+  decoder.push(Buffer.from(bytes));
+  decoder.end();
+  return lines;
+}
+
+/** As in `main.c:4`, `a.c:1 b.c:2` for twins, or nothing. */
+export function placesOf(line: PlainText): string {
+  return currentPlaces(line).map(spellPlace).join(' ');
+}
+
+export function folderWith(files: Record<string, string>): string {
+  const folder = mkdtempSync(join(tmpdir(), 'serial-lens-prints-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+  return folder;
+}
