@@ -6,6 +6,7 @@ project(serial_lens LANGUAGES C)
 add_library(serial_lens STATIC
   src/cser_dbg.c
   src/lens/calls.c
+  src/lens/flush.c
   src/lens/link.c
   src/lens/log.c
   src/lens/requests.c

@@ -13,6 +13,11 @@
 #ifndef SERIAL_LENS_H
 #define SERIAL_LENS_H
 
+#ifdef __cplusplus
+/* This file may be included inside extern "C", as in STM32Cube's main.h. */
+extern "C++" {
+#endif
+
 #include "lens/link.h"
 #include "lens/log.h"
 #include "lens/shell.h"
@@ -22,6 +27,7 @@
 #ifdef ARDUINO
 #include "lens/arduino_stream.h"
 #endif
+}
 #else
 #include "lens/export_c.h"
 #endif

@@ -36,9 +36,15 @@
 #define LENS_SHELL_LINE LENS_DEFAULT_(48, 128)
 #endif
 
+/* How often in a row a port may refuse before a flush gives it up. That takes a second or two. */
+#ifndef LENS_FLUSH_TRIES
+#define LENS_FLUSH_TRIES LENS_DEFAULT_(40000, 1000000)
+#endif
+
 /*
  * To guard the log buffer your own way, define all three here. LENS_LOCK() gives a LENS_LOCK_STATE,
- * which LENS_UNLOCK(state) takes. They must nest, and work in an interrupt.
+ * which LENS_UNLOCK(state) takes. They must nest, and work in an interrupt. On a processor that the
+ * library does not know, also define LENS_IN_INTERRUPT(): without it, log calls never send.
  */
 
 #endif

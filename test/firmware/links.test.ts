@@ -82,14 +82,13 @@ test('a stalled link holds up neither the calls nor, for long, the logs of the o
   expect(first.of('loss')).toEqual([]);
 });
 
-test('drops a message that is longer than the buffer, and says so', async () => {
+test('cuts strings that are too long for the buffer, and marks them', async () => {
   const { first } = await connectBoth();
   await first.remote.call('note', ['x'.repeat(30)]);
-  await first.remote.call('note', ['y']);
-  await first.logged('y y y');
-  expect(first.of('loss')).toEqual([
-    { kind: 'loss', messages: 1, reason: "the device's log buffer had no room" },
-  ]);
+  await first.logged(
+    ['x'.repeat(13), 'x'.repeat(13), 'x'.repeat(14)].map((it) => `${it}…`).join(' '),
+  );
+  expect(first.of('loss')).toEqual([]);
 });
 
 test('logs from an interrupt and from the main loop at once', async () => {

@@ -11,6 +11,9 @@ import { lens } from '../../src/rpc/lens';
 import { loadImage } from '../../src/transport/simulator/image';
 import { CLOCK_HZ, Uno } from '../../src/transport/simulator/uno';
 import { until } from '../support/until';
+import { decodeWith } from './decode';
+
+export { decodeWith };
 
 export type Filter = (bytes: Uint8Array) => Uint8Array;
 
@@ -89,15 +92,4 @@ export function onUno(uno: Uno): Start {
 export async function eventsOf(elf: string, seconds = 0.1): Promise<DeviceEvent[]> {
   const output = (await newUno(elf)).run(seconds * CLOCK_HZ);
   return decodeWith(elf, output);
-}
-
-export function decodeWith(
-  elf: string,
-  bytes: Uint8Array,
-  packet: (packet: Uint8Array) => void = () => {},
-): DeviceEvent[] {
-  const events: DeviceEvent[] = [];
-  const catalog = new Catalog(describeElf(readFileSync(elf)));
-  new LogDecoder({ catalog, emit: (event) => events.push(event), packet }).push(bytes);
-  return events;
 }

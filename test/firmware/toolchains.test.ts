@@ -151,7 +151,7 @@ test('the Arduino builder takes it as a library, and its examples run', async ()
   expect(await eventsOf(elf, 0.6)).toMatchObject([
     { kind: 'text', text: 'Plain prints stay readable' },
     { text: 'started', time: expect.any(Number) },
-    { text: 'adc=0 volts=0.00', time: 500, file: expect.stringMatching(/Logging\.ino$/), line: 18 },
+    { text: 'adc=0 volts=0.00', time: 500, file: expect.stringMatching(/Logging\.ino$/), line: 19 },
   ]);
   // Whatever a sketch does not use is compiled along, and costs nothing.
   expect(await run('avr-nm', [elf])).not.toMatch(/cser|shell|lens_run_/);

@@ -28,6 +28,7 @@ void setup() {
   pinMode(LED_BUILTIN, OUTPUT);
   Serial.begin(115200);
   lens::begin(Serial);
+  lens::blocking();  // Log calls wait for room, as Serial.print does.
 }
 
 void loop() {

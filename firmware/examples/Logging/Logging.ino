@@ -7,6 +7,7 @@ void setup() {
   Serial.begin(115200);
   Serial.println(F("Plain prints stay readable"));
   lens::begin(Serial);
+  lens::blocking();  // Wait for room, as Serial.print does. Without it, a log call never waits.
   lens::timestamps();
   LENS_INFO("started");
 }

@@ -8,13 +8,40 @@
 #include "log.h"
 #include "shell.h"
 
+#ifdef LENS_ESP_IDF_
+#include <esp_timer.h>
+#endif
+
 namespace lens {
 namespace detail {
 
 inline int read_stream(void *stream) { return static_cast<Stream *>(stream)->read(); }
 
-inline bool write_stream(void *stream, uint8_t byte) {
-  return static_cast<Stream *>(stream)->write(byte) != 0;
+/* A frame goes out whole or not at all, so that the sketch's own prints fall between frames. */
+inline uint_fast8_t send_stream(lens_link *link, const uint8_t *bytes, uint_fast8_t size) {
+  Stream &stream = *static_cast<Stream *>(link->context);
+  if (!size) stream.flush();
+  const unsigned available = static_cast<unsigned>(stream.availableForWrite());
+  const uint8_t room = available < 255 ? static_cast<uint8_t>(available) : 255;
+  /* An empty buffer has to do, however small: many streams have none, and always say 0. */
+  if (room >= link->most_room) link->most_room = room;
+  else if (room < size) return 0;
+  if (!size) return 0;
+  const uint8_t taken = static_cast<uint8_t>(stream.write(bytes, size));
+  /* USB and network streams fail only when nobody listens, and may take long to find that out. */
+#ifndef __AVR__
+  link->is_dead = !taken;
+#endif
+  return taken;
+}
+
+LENS_IN_RAM_(clock) static __attribute__((unused)) uint32_t read_millis() {
+#ifdef LENS_ESP_IDF_
+  /* Its millis() is in flash. */
+  return static_cast<uint32_t>(esp_timer_get_time() / 1000);
+#else
+  return millis();
+#endif
 }
 
 } // namespace detail
@@ -23,32 +50,19 @@ inline bool write_stream(void *stream, uint8_t byte) {
 class Link {
 public:
   void begin(Stream &stream) {
-    lens_attach(&link_, detail::read_stream, detail::write_stream, &stream);
-    pace(stream);
+    beginLogs(stream);
+    lens_listen_(&link_, detail::read_stream);
   }
   void beginLogs(Stream &stream) {
-    lens_attach_logs(&link_, detail::write_stream, &stream);
-    pace(stream);
+    lens_start_(&link_, detail::send_stream, &stream);
+    /* It learns the size of the empty buffer. */
+    detail::send_stream(&link_, nullptr, 0);
+    /* The host can then begin, however late the first poll comes. */
+    lens_send_all_(LENS_BUFFERED_PORTS_);
   }
 
 private:
-  void pace(Stream &stream) {
-    stream.flush();
-    most_room_ = stream.availableForWrite();
-    link_.has_room = has_room;
-  }
-
-  /* An empty buffer has to do, however small: many streams have none, and always say 0. */
-  static bool has_room(lens_link *link, uint8_t size) {
-    const int room = static_cast<Stream *>(link->context)->availableForWrite();
-    int &most = reinterpret_cast<Link *>(link)->most_room_;
-    if (room < most) return room >= size;
-    most = room;
-    return true;
-  }
-
   lens_link link_;
-  int most_room_;
 };
 
 namespace detail {
@@ -69,10 +83,14 @@ inline void beginLogs(Stream &stream) { detail::usual_link().beginLogs(stream); 
 /* Serves all links. Call it often, from loop(). */
 inline void poll() { lens_poll(millis()); }
 
+/* Waits until all messages are sent: before a hang, a reset or sleep. False for a dead port. */
+inline bool flush() { return lens_flush(); }
+
+/* Makes each log call outside an interrupt wait for room, as Serial.print does. */
+inline void blocking(bool on = true) { lens_blocking(on); }
+
 /* Stamps each message with millis(). */
-inline void timestamps() {
-  lens_set_clock([]() -> uint32_t { return millis(); });
-}
+static inline void timestamps() { lens_set_clock(detail::read_millis); }
 
 /* A text shell on a stream of its own. */
 class Shell {
@@ -83,9 +101,9 @@ public:
   void poll() { lens_shell_poll(&shell_); }
 
 private:
-  /* A stream waits by itself, and fails only when nobody listens. */
+  /* USB and network streams fail only when nobody listens, and may take long to find that out. */
   static bool write(void *stream, uint8_t byte) {
-    detail::write_stream(stream, byte);
+    static_cast<Stream *>(stream)->write(byte);
     return true;
   }
 

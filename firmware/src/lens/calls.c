@@ -1,38 +1,63 @@
 #include "calls.h"
 
-#include <string.h>
-
 #include "link.h"
 
 static lens_member_ *members;
 static lens_call_ *running;
 
 void lens_put_byte_(lens_call_ *call, uint8_t byte) {
-  if (call->status != LENS_OK_) return;
-  if (call->skip) call->skip--;
-  else if (call->out == call->out_end) call->status = LENS_TOO_LONG_;
-  else *call->out++ = byte;
+  if (call->skip) {
+    call->skip--;
+    uint32_t crc = call->digest ^ byte;
+    for (uint8_t bits = 8; bits; bits--) {
+      const bool is_odd = crc & 1;
+      crc >>= 1;
+      if (is_odd) crc ^= 0xedb88320;
+    }
+    call->digest = crc;
+  } else if (call->status == LENS_OK_) {
+    if (call->out == call->out_end) call->status = LENS_TOO_LONG_;
+    else *call->out++ = byte;
+  }
 }
 
-void lens_put_(lens_call_ *call, const void *value, size_t size) {
-  for (const uint8_t *at = (const uint8_t *)value; size; size--) lens_put_byte_(call, *at++);
+/* In one step, since it may run with interrupts off. */
+LENS_APART_ void lens_put_(lens_call_ *call, const void *value, size_t size) {
+  if (call->status != LENS_OK_) return;
+  uint8_t *const to = call->out;
+  if (size > (size_t)(call->out_end - to)) {
+    call->status = LENS_TOO_LONG_;
+    return;
+  }
+  call->out = to + size;
+  lens_copy_(to, value, size);
 }
 
 void lens_put_text_(lens_call_ *call, const char *text, size_t most) {
-  for (; text && most && *text; most--) lens_put_byte_(call, (uint8_t)*text++);
+  if (call->status != LENS_OK_) return;
+  uint8_t *to = call->out;
+  const size_t room = (size_t)(call->out_end - to);
+  if (most > room) most = room;
+  for (char next; text && most && (next = *text++); most--) *to++ = (uint8_t)next;
+  call->out = to;
   lens_put_byte_(call, 0);
 }
 
 void lens_put_counted_(lens_call_ *call, char letter, uint16_t count) {
   lens_put_byte_(call, (uint8_t)letter);
-  lens_put_(call, &count, sizeof count);
+  lens_put_byte_(call, (uint8_t)count);
+  lens_put_byte_(call, (uint8_t)(count >> 8));
 }
 
 void lens_take_(lens_call_ *call, void *value, size_t size) {
-  for (uint8_t *at = (uint8_t *)value; size; size--) {
-    if (call->in == call->in_end) call->status = LENS_BAD_REQUEST_;
-    *at++ = call->status == LENS_OK_ ? *call->in++ : 0;
+  const uint8_t *const from = call->in;
+  if (size > (size_t)(call->in_end - from)) call->status = LENS_BAD_REQUEST_;
+  if (call->status != LENS_OK_) {
+    __builtin_memset(value, 0, size);
+    return;
   }
+  call->in = from + size;
+  lens_copy_(value, from, size);
 }
 
 bool lens_take_bool_(lens_call_ *call) {
@@ -47,9 +72,28 @@ const char *lens_take_text_(lens_call_ *call) {
   return call->status == LENS_OK_ ? text : "";
 }
 
-bool lens_took_all_(lens_call_ *call) {
+LENS_APART_ bool lens_took_all_(lens_call_ *call) {
   if (call->in != call->in_end) call->status = LENS_BAD_REQUEST_;
   return call->status == LENS_OK_;
+}
+
+void lens_handle_scalar_(lens_call_ *call, const lens_member_ *member, uint8_t letter, uint8_t size) {
+  if (call->operation == LENS_DESCRIBE_) {
+    lens_put_byte_(call, letter);
+    return;
+  }
+  const uint8_t *const given = call->in;
+  const bool sets = call->operation == LENS_SET_;
+  if (call->in_end - given != (sets ? size : 0)) {
+    call->status = LENS_BAD_REQUEST_;
+    return;
+  }
+  void *const variable = member->target.object;
+  const lens_lock_state_ state = lens_lock_();
+  if (!sets) lens_put_(call, variable, size);
+  else if (letter == '?') *(bool *)variable = *given;
+  else lens_copy_(variable, given, size);
+  lens_unlock_(state);
 }
 
 static void fail(const char *message, bool in_flash) {
@@ -67,14 +111,14 @@ void lens_fail(const char *message) { fail(message, false); }
 
 void lens_fail_from_flash_(const char *message) { fail(message, true); }
 
-const lens_member_ *lens_member_at_(uint8_t index) {
+LENS_APART_ const lens_member_ *lens_member_at_(uint8_t index) {
   const lens_member_ *member = members;
   while (member && index--) member = member->next;
   return member;
 }
 
-void lens_begin_call_(lens_call_ *call, uint8_t operation, uint8_t *out, size_t room) {
-  memset(call, 0, sizeof *call);
+LENS_APART_ void lens_begin_call_(lens_call_ *call, uint8_t operation, uint8_t *out, size_t room) {
+  __builtin_memset(call, 0, sizeof *call);
   call->operation = operation;
   call->start = call->out = out;
   call->out_end = out + room;
@@ -83,12 +127,16 @@ void lens_begin_call_(lens_call_ *call, uint8_t operation, uint8_t *out, size_t 
 void lens_run_(lens_call_ *call, const lens_member_ *member) {
   const uint8_t kind = LENS_FLASH_BYTE_(member->text);
   const uint8_t operation = call->operation;
-  const bool fits = operation == LENS_DESCRIBE_ ||
-                    (operation == LENS_CALL_ && kind == LENS_METHOD_) ||
-                    (operation == LENS_GET_ && kind != LENS_METHOD_) ||
-                    (operation == LENS_SET_ && kind == LENS_WRITABLE_);
-  if (!fits) {
+  /* A method can be called, a variable can be got, and a writable one also set. */
+  const uint8_t usual = kind == LENS_METHOD_ ? LENS_CALL_ : LENS_GET_;
+  if (operation != LENS_DESCRIBE_ && operation != usual &&
+      !(operation == LENS_SET_ && kind == LENS_WRITABLE_)) {
     call->status = LENS_BAD_REQUEST_;
+    return;
+  }
+  /* Only a method can fail. A report may be made in another thread, while one runs. */
+  if (operation != LENS_CALL_) {
+    member->handle(call, member);
     return;
   }
   lens_call_ *const outer = running;
@@ -97,10 +145,8 @@ void lens_run_(lens_call_ *call, const lens_member_ *member) {
   running = outer;
 }
 
-static void describe(lens_call_ *call, const lens_member_ *member) {
-  uint16_t offset;
-  lens_take_(call, &offset, sizeof offset);
-  if (!lens_took_all_(call)) return;
+static void describe(lens_call_ *call, const lens_member_ *member, uint16_t offset) {
+  call->operation = LENS_DESCRIBE_;
   call->skip = offset;
   const char *text = member->text;
   for (uint8_t zeros = 0; zeros < 2; text++) {
@@ -108,67 +154,76 @@ static void describe(lens_call_ *call, const lens_member_ *member) {
     lens_put_byte_(call, byte);
     if (!byte) zeros++;
   }
-  lens_run_(call, member);
+  member->handle(call, member);
   /* A full piece tells the host to ask for the next. */
   call->status = LENS_OK_;
 }
 
-/* Encodes a report where the link's next frame has its payload. Gives its size, or 0. */
-static uint8_t encode_report(lens_link *link, uint8_t index) {
-  uint8_t *const packet = lens_next_payload_(link);
+/* With it, a host that has seen these members before need not list them again. */
+static void put_digest(lens_call_ *call) {
+  for (const lens_member_ *member = members; member; member = member->next) {
+    describe(call, member, UINT16_MAX);
+  }
+  lens_put_(call, &call->digest, sizeof call->digest);
+}
+
+/* Gives the size of the variable's report, or 0 if it does not fit into one frame. */
+LENS_APART_ static uint8_t encode_report(uint8_t *packet, uint8_t index) {
+  packet[0] = LENS_VALUE_;
+  packet[1] = index;
   lens_call_ call;
-  lens_begin_call_(&call, LENS_GET_, packet, LENS_FRAME_PAYLOAD_);
-  lens_put_byte_(&call, LENS_VALUE_);
-  lens_put_byte_(&call, index);
+  lens_begin_call_(&call, LENS_GET_, packet + 2, LENS_FRAME_PAYLOAD_ - 2);
   lens_run_(&call, lens_member_at_(index));
   return (uint8_t)(call.status == LENS_OK_ ? call.out - packet : 0);
 }
 
-static void subscribe(lens_call_ *call, lens_link *link, uint8_t index) {
-  uint16_t interval;
-  lens_take_(call, &interval, sizeof interval);
-  if (!lens_took_all_(call)) return;
+/* Gives the status. */
+LENS_APART_ static uint8_t subscribe(lens_link *link, uint8_t index, uint16_t interval) {
   lens_subscription_ *chosen = NULL;
-  for (uint8_t i = 0; i < LENS_SUBSCRIPTIONS; i++) {
-    lens_subscription_ *const entry = &link->subscriptions[i];
+  LENS_EACH_SUBSCRIPTION_(entry, link) {
     if (entry->member == index) entry->interval = 0;
     if (!entry->interval) chosen = entry;
   }
-  if (!interval) return;
-  if (!chosen || !encode_report(link, index)) {
-    call->status = LENS_NO_ROOM_;
-    return;
-  }
+  if (!interval) return LENS_OK_;
+  uint8_t trial[LENS_FRAME_PAYLOAD_];
+  if (!chosen || !encode_report(trial, index)) return LENS_NO_ROOM_;
   chosen->member = index;
+  chosen->reported_at = (uint16_t)(lens_links_.now - interval);
   chosen->interval = interval;
-  chosen->reported_at = (uint16_t)(link->idle_at - interval);
+  return LENS_OK_;
 }
 
 static uint8_t answer(lens_link *link, lens_reply_ *reply) {
   const uint8_t *const request = link->request + LENS_FRAME_HEAD_;
+  const uint8_t operation = request[0], index = request[LENS_PACKET_HEAD_];
   lens_call_ call;
-  lens_begin_call_(&call, request[0], reply->bytes + LENS_PACKET_HEAD_, LENS_VALUE_BUFFER);
-  call.in = request + LENS_PACKET_HEAD_;
+  lens_begin_call_(&call, operation, reply->bytes + reply->size,
+                   sizeof reply->bytes - reply->size);
+  call.in = request + LENS_PACKET_HEAD_ + 1;
   call.in_end = link->request + link->received - LENS_FRAME_CRC_;
-  uint8_t index;
-  lens_take_(&call, &index, 1);
   const lens_member_ *const member = lens_member_at_(index);
-  if (!member || call.status != LENS_OK_) return LENS_BAD_REQUEST_;
-
-  if (call.operation == LENS_DESCRIBE_) describe(&call, member);
-  else if (call.operation == LENS_SUBSCRIBE_) subscribe(&call, link, index);
-  else lens_run_(&call, member);
+  if (operation == LENS_OPEN_) {
+    put_digest(&call);
+  } else if (!member || call.in > call.in_end) {
+    return LENS_BAD_REQUEST_;
+  } else if (operation == LENS_DESCRIBE_ || operation == LENS_SUBSCRIBE_) {
+    if (call.in + 2 != call.in_end) return LENS_BAD_REQUEST_;
+    const uint16_t number = (uint16_t)((unsigned)call.in[1] << 8 | call.in[0]);
+    if (operation == LENS_SUBSCRIBE_) return subscribe(link, index, number);
+    describe(&call, member, number);
+  } else {
+    lens_run_(&call, member);
+  }
   if (call.status <= LENS_FAILED_) reply->size = (lens_size_)(call.out - reply->bytes);
   return call.status;
 }
 
 /* Sends the variable that is most overdue. */
 static void report(lens_link *link) {
-  const uint16_t now = link->idle_at;
+  const uint16_t now = lens_links_.now;
   lens_subscription_ *due = NULL;
   uint16_t most_late = 0;
-  for (uint8_t i = 0; i < LENS_SUBSCRIPTIONS; i++) {
-    lens_subscription_ *const entry = &link->subscriptions[i];
+  LENS_EACH_SUBSCRIPTION_(entry, link) {
     const uint16_t waited = (uint16_t)(now - entry->reported_at);
     if (!entry->interval || waited < entry->interval) continue;
     const uint16_t late = (uint16_t)(waited - entry->interval);
@@ -178,11 +233,15 @@ static void report(lens_link *link) {
   }
   if (!due) return;
   due->reported_at = now;
-  const uint8_t size = encode_report(link, due->member);
-  lens_send_(link, LENS_KIND_TO_HOST_, lens_next_payload_(link), size);
+  uint8_t *const packet = lens_next_payload_(link);
+  lens_send_(link, LENS_KIND_TO_HOST_, packet, encode_report(packet, due->member));
 }
 
-void lens_register_(lens_member_ *member) {
+LENS_APART_ void lens_register_(lens_member_ *member, const char *text, lens_handler_ handle,
+                                lens_target_ target) {
+  member->target = target;
+  member->text = text;
+  member->handle = handle;
   lens_member_ **place = &members;
   while (*place) place = &(*place)->next;
   *place = member;

@@ -3,7 +3,7 @@
 #define LENS_CALLS_H
 
 #include "macros.h"
-#include "platform.h"
+#include "lock.h"
 #include "wire.h"
 
 /* One use of a member: its encoded arguments, and room for its result. */
@@ -16,18 +16,25 @@ typedef struct {
   uint8_t *start, *out, *out_end;
   /* Bytes of output to pass over: a description is fetched in pieces. */
   uint16_t skip;
+  /* The CRC-32 of the bytes that were passed over, from 0 and not inverted. */
+  uint32_t digest;
 } lens_call_;
+
+typedef union {
+  void *object;
+  void (*function)(void);
+} lens_target_;
+
+struct lens_member_;
+/* Writes the member's types for LENS_DESCRIBE_, and carries out the other operations. */
+typedef void (*lens_handler_)(lens_call_ *call, const struct lens_member_ *member);
 
 typedef struct lens_member_ {
   struct lens_member_ *next;
   /* In flash: its kind, then its name and its doc string, each with a zero behind it. */
   const char *text;
-  /* Writes its types for LENS_DESCRIBE_, and carries out the other operations. */
-  void (*handle)(lens_call_ *call, const struct lens_member_ *member);
-  union {
-    void *object;
-    void (*function)(void);
-  } target;
+  lens_handler_ handle;
+  lens_target_ target;
 } lens_member_;
 
 #define LENS_MEMBER_TEXT_(variable, kind, name, doc)                                               \
@@ -46,12 +53,17 @@ LENS_BEGIN_C_
 void lens_fail(const char *message);
 void lens_fail_from_flash_(const char *message);
 
-void lens_register_(lens_member_ *member);
+/* The member must start as zeros. */
+void lens_register_(lens_member_ *member, const char *text, lens_handler_ handle, lens_target_ target);
 /* NULL past the last one. */
 const lens_member_ *lens_member_at_(uint8_t index);
 void lens_begin_call_(lens_call_ *call, uint8_t operation, uint8_t *out, size_t room);
 void lens_run_(lens_call_ *call, const lens_member_ *member);
 
+/* Interrupts are off while the variable is read or written, so that no value is torn. */
+void lens_handle_scalar_(lens_call_ *call, const lens_member_ *member, uint8_t letter, uint8_t size);
+
+/* Only this one and lens_put_counted_ may write a description. */
 void lens_put_byte_(lens_call_ *call, uint8_t byte);
 void lens_put_(lens_call_ *call, const void *value, size_t size);
 /* Ends at a zero or after `most` bytes. */

@@ -34,50 +34,29 @@
     if (LENS_IS_TEXT_(result)) lens_put_text_(lens_it_, LENS_AS_TEXT_(lens_result_), SIZE_MAX);    \
     else if (!LENS_IS_(result, void)) lens_put_(lens_it_, &lens_result_, sizeof lens_result_);     \
   }                                                                                                \
-  LENS_REGISTER_(n, "m", #name, doc)
+  LENS_REGISTER_(n, "m", #name, doc, NULL)
 
 #define LENS_VARIABLE_(n, kind, writable, name, doc, ...)                                          \
   LENS_HANDLER_(n) {                                                                               \
     typedef char lens_exports_only_scalar_variables_in_c_[LENS_IS_TEXT_(name) ? -1 : 1];           \
     (void)sizeof(lens_exports_only_scalar_variables_in_c_);                                        \
-    (void)lens_self_;                                                                              \
     typedef char lens_a_constant_needs_LENS_READONLY_[writable && LENS_IS_CONST_(name) ? -1 : 1];  \
     (void)sizeof(lens_a_constant_needs_LENS_READONLY_);                                            \
     /* A cast drops const and volatile. */                                                         \
     typedef __typeof__((__typeof__(name))0) lens_type_;                                            \
-    lens_handle_scalar_(lens_it_, LENS_LETTER_(lens_type_), (uintptr_t)&(name), sizeof(name));     \
+    lens_handle_scalar_(lens_it_, lens_self_, LENS_LETTER_(lens_type_), sizeof(name));             \
   }                                                                                                \
-  LENS_REGISTER_(n, kind, #name, doc)
-
-static inline void lens_handle_scalar_(lens_call_ *call, uint8_t letter, uintptr_t address,
-                                       size_t size) {
-  volatile uint8_t *const variable = (volatile uint8_t *)address;
-  uint8_t value[8];
-  if (call->operation == LENS_DESCRIBE_) {
-    lens_put_byte_(call, letter);
-    return;
-  }
-  const bool sets = call->operation == LENS_SET_;
-  if (sets) lens_take_(call, value, size);
-  if (!lens_took_all_(call)) return;
-  if (sets && letter == '?') value[0] = value[0] != 0;
-  const lens_lock_state_ state = lens_lock_();
-  for (size_t i = 0; i < size; i++) {
-    if (sets) variable[i] = value[i];
-    else value[i] = variable[i];
-  }
-  lens_unlock_(state);
-  if (!sets) lens_put_(call, value, size);
-}
+  LENS_REGISTER_(n, kind, #name, doc, (void *)(uintptr_t)&(name))
 
 #define LENS_HANDLER_(n)                                                                           \
   static void lens_handle_##n##_(lens_call_ *lens_it_, const lens_member_ *lens_self_)
 
-#define LENS_REGISTER_(n, kind, name, doc)                                                         \
+#define LENS_REGISTER_(n, kind, name, doc, address)                                                \
   __attribute__((constructor)) static void lens_register_##n##_(void) {                            \
     LENS_MEMBER_TEXT_(lens_text_, kind, name, doc);                                                \
-    static lens_member_ lens_self_ = {NULL, lens_text_, lens_handle_##n##_, {NULL}};               \
-    lens_register_(&lens_self_);                                                                   \
+    static lens_member_ lens_self_;                                                                \
+    const lens_target_ lens_its_target_ = {address};                                               \
+    lens_register_(&lens_self_, lens_text_, lens_handle_##n##_, lens_its_target_);                    \
   }                                                                                                \
   struct lens_takes_the_semicolon_
 

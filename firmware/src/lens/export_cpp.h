@@ -11,7 +11,9 @@
 #ifndef LENS_EXPORT_CPP_H
 #define LENS_EXPORT_CPP_H
 
+#if __STDC_HOSTED__
 #include <string.h>
+#endif
 
 #include "values.h"
 
@@ -41,36 +43,30 @@
 namespace lens {
 namespace detail {
 
-typedef void (*Handler)(lens_call_ *, const lens_member_ *);
-
 struct ObjectTarget {
-  Handler handle;
+  lens_handler_ handle;
   const volatile void *object;
 };
 
 struct FunctionTarget {
-  Handler handle;
+  lens_handler_ handle;
   void (*function)();
 };
 
 class Export {
 public:
-  Export(const char *text, ObjectTarget target) {
-    member_.target.object = const_cast<void *>(target.object);
-    add(text, target.handle);
+  Export(const char *text, ObjectTarget given) {
+    lens_target_ target;
+    target.object = const_cast<void *>(given.object);
+    lens_register_(&member_, text, given.handle, target);
   }
-  Export(const char *text, FunctionTarget target) {
-    member_.target.function = target.function;
-    add(text, target.handle);
+  Export(const char *text, FunctionTarget given) {
+    lens_target_ target;
+    target.function = given.function;
+    lens_register_(&member_, text, given.handle, target);
   }
 
 private:
-  void add(const char *text, Handler handle) {
-    member_.text = text;
-    member_.handle = handle;
-    lens_register_(&member_);
-  }
-
   /* It has static storage, so it starts as zeros. */
   lens_member_ member_;
 };
@@ -166,38 +162,46 @@ template <class T, size_t N> void handle_rolling(lens_call_ *call, const lens_me
   };
   Rolling<T, N> &rolling = *static_cast<Rolling<T, N> *>(member->target.object);
   while (count < N && rolling.take_oldest_(fits)) count++;
-  memcpy(call->start, &count, sizeof count);
+  __builtin_memcpy(call->start, &count, sizeof count);
 }
 
 template <class T, size_t N> ObjectTarget callable(Rolling<T, N> &rolling) {
   return {handle_rolling<T, N>, &rolling};
 }
 
+template <class T> void handle_scalar(lens_call_ *call, const lens_member_ *member) {
+  lens_handle_scalar_(call, member, Codec<T>::scalar_letter, sizeof(T));
+}
+
 /* Interrupts are off while a variable is read or written, so that no value is torn. */
 template <class T> void handle_readonly(lens_call_ *call, const lens_member_ *member) {
   if (call->operation == LENS_DESCRIBE_) return Codec<T>::describe(call);
   if (!lens_took_all_(call)) return;
+  const T &variable = *static_cast<const T *>(member->target.object);
+  /* Copying is quicker than encoding, but a large variable might overflow the stack. */
+  constexpr bool is_copied = !Codec<T>::borrows && sizeof(T) <= LENS_VALUE_BUFFER * 3 / 2;
+  alignas(T) uint8_t copy[is_copied ? sizeof(T) : 1];
   const lens_lock_state_ state = lens_lock_();
-  Codec<T>::put(call, *static_cast<const T *>(member->target.object));
+  if (is_copied) __builtin_memcpy(copy, static_cast<const void *>(&variable), sizeof copy);
+  else Codec<T>::put(call, variable);
   lens_unlock_(state);
+  const void *const copied = copy;
+  if (is_copied) Codec<T>::put(call, *static_cast<const T *>(copied));
 }
 
 template <class T> void handle_writable(lens_call_ *call, const lens_member_ *member) {
   if (call->operation != LENS_SET_) return handle_readonly<T>(call, member);
   /* A trial first, so that a bad value changes nothing. */
-  const uint8_t *const encoded = call->in;
   T trial;
   Codec<T>::take(call, trial);
   if (!lens_took_all_(call)) return;
-  /* Not a copy of the trial, which lacks the fields that LENS_STRUCT does not name. */
-  call->in = encoded;
   const lens_lock_state_ state = lens_lock_();
-  Codec<T>::take(call, *static_cast<T *>(member->target.object));
+  Codec<T>::assign(*static_cast<T *>(member->target.object), trial);
   lens_unlock_(state);
 }
 
 template <class T> ObjectTarget readonly(T &variable) {
-  return {handle_readonly<plain<T>>, &variable};
+  return {codec<T>::scalar_letter ? handle_scalar<plain<T>> : handle_readonly<plain<T>>, &variable};
 }
 
 template <class T> struct IsConst { static constexpr bool value = false; };
@@ -206,7 +210,7 @@ template <class T> struct IsConst<const T> { static constexpr bool value = true;
 template <class T> ObjectTarget writable(T &variable) {
   static_assert(!IsConst<T>::value, "A constant needs LENS_READONLY.");
   static_assert(!codec<T>::borrows, "A writable string must be a char array, not a pointer.");
-  return {handle_writable<plain<T>>, &variable};
+  return {codec<T>::scalar_letter ? handle_scalar<plain<T>> : handle_writable<plain<T>>, &variable};
 }
 
 } // namespace detail

@@ -1,152 +1,149 @@
+/* The sending half of a link. */
 #include "link.h"
 
-#include <string.h>
-
+#include "frame.h"
 #include "log.h"
 #include "wire.h"
 
-/* A link whose port has been busy this long no longer holds up the other links' logs. */
-enum { STALLED_MS = 500 };
 /* Enough to empty a full ring, yet an end while interrupts keep filling it. */
-enum { MAX_ROUNDS = LENS_LOG_BUFFER / 8 < 255 ? LENS_LOG_BUFFER / 8 : 255 };
+enum { MAX_ROUNDS = LENS_LOG_BUFFER / 6 < 255 ? LENS_LOG_BUFFER / 6 : 255 };
 
-bool (*lens_listen_)(lens_link *link, bool may_send);
-static lens_link *links;
+lens_all_links_ lens_links_;
+void (*lens_take_input_)(void);
+bool (*lens_begin_packet_)(lens_link *link);
 
-/* CRC-16/MCRF4XX, a byte at a time without a table. */
-uint16_t lens_crc_(const uint8_t *bytes, lens_size_ size) {
-  uint16_t crc = 0xffff;
-  while (size--) {
-    uint8_t x = (uint8_t)(*bytes++ ^ crc);
-    x = (uint8_t)(x ^ x << 4);
-    const uint8_t low = (uint8_t)((uint8_t)(crc >> 8) ^ (uint8_t)(x >> 4) ^ (uint8_t)(x << 3));
-    const uint8_t high = (uint8_t)(x ^ (uint8_t)(x >> 5));
-    crc = (uint16_t)((unsigned)high << 8 | low);
-  }
-  return crc;
-}
-
-LENS_INLINE_ bool needs_escape(uint8_t byte) { return (uint8_t)(byte - LENS_START_) < 3; }
-
-LENS_APART_ static void build_frame(lens_link *link) {
-  uint8_t header = link->kind;
-  uint8_t size = (uint8_t)link->packet_left;
-  if (link->packet_left > LENS_FRAME_PAYLOAD_) {
+LENS_INLINE_ void build_frame(lens_link *link) {
+  uint_fast8_t header = link->kind;
+  lens_size_ size = link->packet_left;
+  if (size > LENS_FRAME_PAYLOAD_) {
     size = LENS_FRAME_PAYLOAD_;
     header |= LENS_MORE_;
   }
+  header = (uint_fast8_t)(header | (size & LENS_LENGTH_BITS_));
+  const uint8_t *const payload = link->packet;
+  const uint8_t sequence = link->sequence++;
   link->kind = LENS_KIND_CONTINUED_;
+  link->packet += size;
   link->packet_left = (lens_size_)(link->packet_left - size);
-
-  uint8_t *const body = link->frame + 1;
-  link->frame[0] = LENS_START_;
-  body[0] = (uint8_t)(header | (size & LENS_LENGTH_BITS_));
-  body[1] = link->sequence++;
-  link->frame_size = (uint8_t)(1 + LENS_FRAME_HEAD_ + size + LENS_FRAME_CRC_ + 1);
   link->frame_sent = 0;
-  uint8_t *at = body + LENS_FRAME_HEAD_;
-  while (size--) *at++ = *link->packet++;
-  const uint16_t crc = lens_crc_(body, (lens_size_)(at - body));
-  *at++ = (uint8_t)crc;
-  *at++ = (uint8_t)(crc >> 8);
-  *at = LENS_END_;
 
-  uint8_t escapes = 0;
-  while (at != body) {
-    if (needs_escape(*--at)) escapes++;
-  }
-  link->escapes = escapes;
+  uint8_t *end = NULL;
+#ifdef LENS_WIDE_ACCESS_
+  if (size >= 4) end = lens_write_plain_frame_(link->frame, header, sequence, payload, size);
+#endif
+  if (!end) end = lens_write_frame_(link->frame, (uint8_t)header, sequence, payload, (uint8_t)size);
+  link->frame_left = (uint_fast8_t)(end - link->frame);
 }
 
-/* Whether all of the packet has gone out. */
-LENS_APART_ static bool flush(lens_link *link) {
-  for (;;) {
-    if (link->frame_sent == link->frame_size) {
-      if (!link->packet_left) return true;
-      build_frame(link);
+/* For a link that is not idle. Whether it is idle afterwards. */
+LENS_APART_ static bool send_packet(lens_link *link) {
+  do {
+    if (!link->frame_left) build_frame(link);
+    const uint_fast8_t taken = link->send(link, link->frame + link->frame_sent, link->frame_left);
+    if (taken < link->frame_left) {
+      link->frame_left = (uint_fast8_t)(link->frame_left - taken);
+      link->frame_sent = (uint_fast8_t)(link->frame_sent + taken);
+      lens_has_work_ = true;
+      return false;
     }
-    const uint8_t index = link->frame_sent;
-    uint8_t byte = link->frame[index];
-    bool escapes = false;
-    if (index == 0) {
-      /* A frame goes out whole, so that the sketch's own prints fall between frames. */
-      const uint8_t size = (uint8_t)(link->frame_size + link->escapes);
-      if (link->has_room && !link->has_room(link, size)) return false;
-    } else if (link->escape_sent) {
-      byte ^= LENS_ESCAPE_FLIP_;
-    } else if (needs_escape(byte) && (uint8_t)(index + 1) != link->frame_size) {
-      byte = LENS_ESCAPE_;
-      escapes = true;
-    }
-    if (!link->write(link->context, byte)) return false;
-    link->escape_sent = escapes;
-    if (!escapes) link->frame_sent++;
-  }
+    link->frame_left = 0;
+    link->is_dead = false;
+  } while (link->packet_left);
+  return true;
 }
 
-/* Logs and the other packets take turns, so that neither starves. True if it began another. */
-static bool serve(lens_link *link, const uint8_t *message, uint16_t now) {
-  bool began = false;
-  if (lens_listen_) lens_listen_(link, false);
-  for (uint8_t turns = 2; flush(link); turns--) {
-    link->idle_at = now;
-    link->sent_message = link->took_message;
-    if (!turns) break;
-    link->logs_next = !link->logs_next;
-    if (link->logs_next) {
-      if (lens_listen_) began = lens_listen_(link, true);
-    } else if (message && !link->took_message) {
-      link->took_message = true;
-      lens_send_(link, message[1], message + 2, message[0]);
+/* What a link says of the oldest message. */
+enum { STALLED = 0, TAKEN = 1, AWAITED = 2 };
+
+/* Sends what is left, and then the message and the link's other packets. */
+LENS_APART_ON_AVR_ static uint_fast8_t serve(lens_link *link, const uint8_t *message) {
+  while (lens_is_idle_(link) || send_packet(link)) {
+    link->idle_at = lens_links_.now;
+    if (link->took_message) message = NULL;
+    if (link->needs_attention && lens_begin_packet_ && !(message && link->logs_next)) {
+      if (lens_begin_packet_(link)) continue;
     }
+    if (!message) break;
+    link->logs_next = false;
+    link->took_message = true;
+    lens_send_(link, message[1], message + 2, message[0]);
+    if (send_packet(link)) return TAKEN;
+    break;
   }
-  return began;
+  /* The last frame may still wait, but the link has a copy. */
+  if (link->took_message && !link->packet_left) return TAKEN;
+  return (uint16_t)(lens_links_.now - link->idle_at) < LENS_STALLED_MS_ ? AWAITED : STALLED;
 }
 
-static void release_message(void) {
-  for (lens_link *link = links; link; link = link->next) {
-    if (!link->sent_message) {
+/* Whether the links are done with the oldest message. */
+LENS_INLINE_ bool send_oldest(uint8_t least_room) {
+  const uint8_t *const message = lens_oldest_message_();
+  uint_fast8_t votes = 0;
+  for (lens_link *link = lens_links_.first; link; link = link->next) {
+    if (link->most_room >= least_room) votes = (uint_fast8_t)(votes | serve(link, message));
+    else votes |= AWAITED;
+  }
+  if (votes != TAKEN) return false;
+  lens_link *link = lens_links_.first;
+  do {
+    if (!link->took_message || link->packet_left) {
       /* The gap tells its host of the loss. */
       link->sequence++;
       link->packet_left = 0;
     }
-    link->took_message = link->sent_message = false;
+    link->took_message = false;
+  } while ((link = link->next));
+  return true;
+}
+
+LENS_APART_ void lens_send_all_(uint8_t least_room) {
+  if (!lens_begin_sending_()) return;
+  /* The links that this leaves out may have work. */
+  lens_has_work_ = least_room;
+  for (uint_fast8_t rounds = MAX_ROUNDS; send_oldest(least_room) && lens_release_message_();) {
+    lens_has_work_ = true;
+    if (!--rounds) break;
   }
-  lens_release_message_();
+  lens_end_sending_();
 }
 
 void lens_poll(uint32_t milliseconds) {
-  /* A handler may get here again, through yield() or a loop of its own. */
-  static bool polling;
-  if (polling) return;
-  polling = true;
-  const uint16_t now = (uint16_t)milliseconds;
-  bool progress = true;
-  for (uint8_t rounds = MAX_ROUNDS; rounds && progress; rounds--) {
-    const uint8_t *const message = lens_oldest_message_();
-    bool sent = false, awaited = false;
-    progress = false;
-    for (lens_link *link = links; link; link = link->next) {
-      if (serve(link, message, now)) progress = true;
-      if (link->sent_message) sent = true;
-      else if ((uint16_t)(now - link->idle_at) < STALLED_MS) awaited = true;
-    }
-    if (sent && !awaited) {
-      release_message();
-      progress = true;
-    }
-  }
-  polling = false;
+  lens_links_.now = (uint16_t)milliseconds;
+  if (lens_take_input_) lens_take_input_();
+  if (lens_has_work_) lens_send_all_(LENS_ALL_PORTS_);
 }
 
-void lens_attach_logs(lens_link *link, lens_write_fn write, void *context) {
-  lens_link **place = &links;
+LENS_APART_ void lens_start_(lens_link *link, lens_send_fn_ send, void *context) {
+  LENS_KEEP_IN_REGISTER_(link);
+  lens_link **place = &lens_links_.first;
   while (*place && *place != link) place = &(*place)->next;
   lens_link *const next = *place ? link->next : NULL;
-  memset(link, 0, sizeof *link);
+  __builtin_memset(link, 0, sizeof *link);
   link->next = next;
-  link->write = write;
+  link->send = send;
   link->context = context;
   lens_announce_(link, LENS_STARTED_);
   *place = link;
+  lens_has_work_ = true;
+}
+
+static uint_fast8_t send_bytes(lens_link *link, const uint8_t *bytes, uint_fast8_t size) {
+  uint_fast8_t taken = 0;
+  while (taken < size && link->port.write(link->context, bytes[taken])) taken++;
+  return taken;
+}
+
+void lens_attach_logs(lens_link *link, lens_write_fn write, void *context) {
+  lens_start_(link, send_bytes, context);
+  link->port.write = write;
+}
+
+static uint_fast8_t send_block(lens_link *link, const uint8_t *bytes, uint_fast8_t size) {
+  return (uint_fast8_t)link->port.write_block(link->context, bytes, size);
+}
+
+void lens_attach_logs_block(lens_link *link, lens_write_block_fn write, void *context) {
+  lens_start_(link, send_block, context);
+  link->port.write_block = write;
+  link->most_room = UINT8_MAX;
 }

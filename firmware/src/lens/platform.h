@@ -1,4 +1,4 @@
-/* What differs between processors: constants in flash, and keeping interrupts out. */
+/* What differs between processors and SDKs: where constants and code must lie. */
 #ifndef LENS_PLATFORM_H
 #define LENS_PLATFORM_H
 
@@ -36,8 +36,16 @@
 #endif
 
 #define LENS_INLINE_ static inline __attribute__((always_inline, unused))
+/* For what a log call expands to: an `inline` function of C may not use a static one. */
+#ifdef __cplusplus
+#define LENS_SHARED_INLINE_ inline __attribute__((always_inline))
+#else
+#define LENS_SHARED_INLINE_ extern inline __attribute__((always_inline, gnu_inline))
+#endif
 /* Merged into one large function, such code runs out of an AVR's three pointer registers. */
 #define LENS_APART_ __attribute__((noinline))
+#define LENS_APART_ON_AVR_ LENS_DEFAULT_(LENS_APART_, )
+#define LENS_BARRIER_() __asm__ volatile("" ::: "memory")
 
 #ifdef __AVR__
 #include <avr/pgmspace.h>
@@ -50,81 +58,42 @@
 #define LENS_FLASH_BYTE_(address) (*(const uint8_t *)(address))
 #endif
 
-#if defined(LENS_LOCK)
-typedef LENS_LOCK_STATE lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) { return LENS_LOCK(); }
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) { LENS_UNLOCK(state); }
-
-#elif defined(__AVR__)
-#include <avr/io.h>
-typedef uint8_t lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) {
-  const uint8_t state = SREG;
-  __asm__ volatile("cli" ::: "memory");
-  return state;
-}
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) {
-  __asm__ volatile("" ::: "memory");
-  SREG = state;
-}
-
-#elif defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M'
-typedef uint32_t lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) {
-  uint32_t state;
-  __asm__ volatile("mrs %0, primask\n\tcpsid i" : "=r"(state)::"memory");
-  return state;
-}
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) {
-  __asm__ volatile("msr primask, %0" ::"r"(state) : "memory");
-}
-
-#elif defined(ESP_PLATFORM)
-#include <freertos/FreeRTOS.h>
-#define LENS_SPINLOCK_
-LENS_BEGIN_C_
-extern portMUX_TYPE lens_spinlock_;
-LENS_END_C_
-typedef uint8_t lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) {
-  portENTER_CRITICAL_SAFE(&lens_spinlock_);
-  return 0;
-}
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) {
-  (void)state;
-  portEXIT_CRITICAL_SAFE(&lens_spinlock_);
-}
-
-#elif defined(__XTENSA__)
-typedef uint32_t lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) {
-  uint32_t state;
-  __asm__ volatile("rsil %0, 15" : "=a"(state)::"memory");
-  return state;
-}
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) {
-  __asm__ volatile("wsr %0, ps\n\trsync" ::"a"(state) : "memory");
-}
-
-#elif defined(__unix__) || defined(__APPLE__) || defined(_WIN32)
-/* A program on a PC, with one thread. */
-typedef uint8_t lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) { return 0; }
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) { (void)state; }
-
-#elif defined(__riscv)
-typedef unsigned long lens_lock_state_;
-LENS_INLINE_ lens_lock_state_ lens_lock_(void) {
-  unsigned long state;
-  __asm__ volatile("csrrci %0, mstatus, 8" : "=r"(state)::"memory");
-  return state & 8;
-}
-LENS_INLINE_ void lens_unlock_(lens_lock_state_ state) {
-  __asm__ volatile("csrs mstatus, %0" ::"r"(state) : "memory");
-}
-
+#if defined(__AVR__) && !defined(__clang__)
+/* Makes avr-gcc keep an address in a register: each use of a constant one takes two bytes more. */
+#define LENS_KEEP_IN_REGISTER_(pointer) __asm__("" : "+b"(pointer))
 #else
-#error "Serial Lens cannot hold off interrupts on this processor: define LENS_LOCK in lens_config.h"
+#define LENS_KEEP_IN_REGISTER_(pointer) (void)0
+#endif
+
+/* A C library's memcpy may lie in flash on an ESP, and takes 140 bytes on a Cortex-M0. */
+LENS_INLINE_ void lens_copy_(void *to, const void *from, size_t size) {
+#ifdef __AVR__
+  __builtin_memcpy(to, from, size);
+#else
+  for (size_t i = 0; i < size; i++) ((volatile uint8_t *)to)[i] = ((const uint8_t *)from)[i];
+#endif
+}
+
+/* Four bytes at any address can be read or written in one step. */
+#if defined(__ARM_FEATURE_UNALIGNED) || defined(__x86_64__)
+#define LENS_WIDE_ACCESS_
+#endif
+
+/* Zephyr defines ESP_PLATFORM too, but has no FreeRTOS. */
+#if defined(ESP_PLATFORM) && !defined(__ZEPHYR__) && !defined(__XTENSA_CALL0_ABI__)
+#define LENS_ESP_IDF_
+#endif
+
+/* On an ESP, an interrupt may run while the flash cannot be read. It must not touch flash then. */
+#if defined(ESP_PLATFORM)
+#define LENS_RAM_SECTION_ ".iram1."
+#elif defined(__XTENSA_CALL0_ABI__) && !defined(__ZEPHYR__)
+#define LENS_RAM_SECTION_ ".iram.text."
+#endif
+#ifdef LENS_RAM_SECTION_
+#define LENS_IN_RAM_(name) __attribute__((section(LENS_RAM_SECTION_ "lens_" #name)))
+#else
+#define LENS_IN_RAM_(name)
 #endif
 
 #endif

@@ -1,5 +1,3 @@
-#include <string.h>
-
 #include "shell_values.h"
 
 enum { CONTROL_C = 0x03, ESCAPE = 0x1b, DELETE = 0x7f };
@@ -128,7 +126,7 @@ static void execute(lens_shell *shell, const char *name) {
     if (!LENS_FLASH_BYTE_(doc)) return;
     lens_print_flash_(shell, doc);
     lens_print_(shell, '\n');
-  } else if (length == 0 || (length == 4 && memcmp(name, "help", 4) == 0)) {
+  } else if (length == 0 || (length == 4 && __builtin_memcmp(name, "help", 4) == 0)) {
     for (member = lens_member_at_(0); member; member = member->next) {
       load(&it, member);
       print_usage(shell, &it);
@@ -190,7 +188,7 @@ static void take(lens_shell *shell, uint8_t byte) {
 }
 
 void lens_shell_attach(lens_shell *shell, lens_read_fn read, lens_write_fn write, void *context) {
-  memset(shell, 0, sizeof *shell);
+  __builtin_memset(shell, 0, sizeof *shell);
   shell->read = read;
   shell->write = write;
   shell->context = context;

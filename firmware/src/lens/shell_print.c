@@ -21,7 +21,8 @@ static void print_digits(lens_shell *shell, uint8_t *bytes, uint8_t size) {
     left = 0;
     for (uint8_t i = size; i--; rest %= 10) {
       rest = rest << 8 | bytes[i];
-      left |= bytes[i] = (uint8_t)(rest / 10);
+      bytes[i] = (uint8_t)(rest / 10);
+      if (bytes[i]) left = 1;
     }
     digits[count++] = (char)('0' + rest);
   } while (left);
@@ -34,13 +35,14 @@ static void print_count(lens_shell *shell, uint16_t count) {
 
 static void print_integer(lens_shell *shell, lens_call_ *call, uint8_t letter) {
   const uint8_t size = lens_integer_size_(letter);
-  uint8_t bytes[8];
+  uint8_t bytes[8] = {0};
   lens_take_(call, bytes, size);
   if (letter >= 'a' && bytes[size - 1] >= 0x80) {
     lens_print_(shell, '-');
-    lens_negate_(bytes, size);
+    for (uint8_t i = size; i < sizeof bytes; i++) bytes[i] = 0xff;
+    lens_negate_(bytes, sizeof bytes);
   }
-  print_digits(shell, bytes, size);
+  print_digits(shell, bytes, sizeof bytes);
 }
 
 /* As %g does. */

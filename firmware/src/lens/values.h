@@ -33,6 +33,11 @@ public:
   const T *end() const { return items_ + count_; }
   size_t size() const { return count_; }
 
+  /* Copies only the items that count. */
+  void assign_(const Vector &other) {
+    for (size_t i = 0, count = count_ = other.count_; i < count; i++) items_[i] = other.items_[i];
+  }
+
 private:
   T items_[N] = {};
   size_t count_ = 0;
@@ -50,16 +55,28 @@ public:
     lens_unlock_(state);
   }
 
-  /* Offers the oldest item, and removes it if `take` gives true. */
+  /* Offers the oldest item, and removes it if `take` gives true. Interrupts are on meanwhile. */
   template <class Take> bool take_oldest_(Take take) {
-    const lens_lock_state_ state = lens_lock_();
-    const bool taken = count_ > 0 && take(items_[first_]);
-    if (taken) {
+    T item = {};
+    lens_lock_state_ state = lens_lock_();
+    const bool has_item = count_ > 0;
+    if (has_item) {
+      item = items_[first_];
       first_ = wrapped(first_ + 1);
       count_--;
     }
     lens_unlock_(state);
-    return taken;
+    if (!has_item) return false;
+    if (take(item)) return true;
+    state = lens_lock_();
+    /* If newer ones have filled it, this one would have gone anyway. */
+    if (count_ < N) {
+      first_ = wrapped(first_ + N - 1);
+      items_[first_] = item;
+      count_++;
+    }
+    lens_unlock_(state);
+    return false;
   }
 
 private:
@@ -81,7 +98,8 @@ template <class T> using plain = typename Plain<T>::type;
 
 /*
  * How a type is described, taken from a request and put into a reply. It `borrows` if a taken value
- * points into the request.
+ * points into the request. It has a `scalar_letter` if its bytes in memory are those on the wire.
+ * `assign` leaves alone the fields that LENS_STRUCT does not name.
  */
 template <class T, bool is_enum = __is_enum(T)> struct Codec {
   static_assert(sizeof(T) == 0, "Serial Lens cannot carry this type. A struct needs LENS_STRUCT.");
@@ -90,6 +108,8 @@ template <class T> using codec = Codec<plain<T>>;
 
 template <class T, char letter> struct Scalar {
   static constexpr bool borrows = false;
+  static constexpr char scalar_letter = letter;
+  static void assign(T &to, T from) { to = from; }
   static void describe(lens_call_ *call) { lens_put_byte_(call, letter); }
   static void take(lens_call_ *call, T &value) { lens_take_(call, &value, sizeof value); }
   static void put(lens_call_ *call, T value) { lens_put_(call, &value, sizeof value); }
@@ -114,6 +134,8 @@ template <> struct Codec<float> : Scalar<float, 'f'> {};
 template <> struct Codec<double> : Scalar<double, LENS_FLOAT_LETTER_(sizeof(double))> {};
 
 template <> struct Codec<long double> : Codec<double> {
+  static constexpr char scalar_letter = 0;
+  static void assign(long double &to, long double from) { to = from; }
   static void take(lens_call_ *call, long double &value) {
     double narrow;
     Codec<double>::take(call, narrow);
@@ -130,6 +152,8 @@ template <> struct Codec<bool> : Scalar<bool, '?'> {
 
 template <> struct Codec<const char *> {
   static constexpr bool borrows = true;
+  static constexpr char scalar_letter = 0;
+  template <class Text> static void assign(Text &to, Text from) { to = from; }
   static void describe(lens_call_ *call) { lens_put_byte_(call, 's'); }
   static void take(lens_call_ *call, const char *&value) { value = lens_take_text_(call); }
   static void put(lens_call_ *call, const char *value) { lens_put_text_(call, value, ~size_t(0)); }
@@ -143,6 +167,8 @@ template <> struct Codec<char *> : Codec<const char *> {
 
 template <size_t N> struct Codec<char[N], false> {
   static constexpr bool borrows = false;
+  static constexpr char scalar_letter = 0;
+  static void assign(char (&to)[N], const char (&from)[N]) { __builtin_memcpy(to, from, N); }
   static void describe(lens_call_ *call) { lens_put_counted_(call, 'S', N - 1); }
   static void take(lens_call_ *call, char (&value)[N]) {
     const char *text = lens_take_text_(call);
@@ -156,6 +182,10 @@ template <size_t N> struct Codec<char[N], false> {
 template <class T, size_t N, char letter> struct Items {
   static_assert(N <= 0xffff, "Serial Lens carries at most 65535 items.");
   static constexpr bool borrows = codec<T>::borrows;
+  static constexpr char scalar_letter = 0;
+  template <class List> static void assign(List &to, const List &from) {
+    for (size_t i = 0; i < N; i++) codec<T>::assign(to[i], from[i]);
+  }
   static void describe(lens_call_ *call) {
     lens_put_counted_(call, letter, N);
     codec<T>::describe(call);
@@ -163,8 +193,12 @@ template <class T, size_t N, char letter> struct Items {
   template <class List> static void take(lens_call_ *call, List &list) {
     for (size_t i = 0; i < N; i++) codec<T>::take(call, list[i]);
   }
-  template <class List> static void put(lens_call_ *call, const List &list) {
-    for (size_t i = 0; i < N; i++) codec<T>::put(call, list[i]);
+  template <class List> static void put(lens_call_ *call, const List &list, size_t count = N) {
+    if (codec<T>::scalar_letter) {
+      const volatile void *const first = &list[0];
+      return lens_put_(call, const_cast<const void *>(first), count * sizeof(T));
+    }
+    for (size_t i = 0; i < count && call->status == LENS_OK_; i++) codec<T>::put(call, list[i]);
   }
 };
 
@@ -172,6 +206,7 @@ template <class T, size_t N> struct Codec<T[N], false> : Items<T, N, '['> {};
 template <class T, size_t N> struct Codec<Array<T, N>, false> : Items<T, N, '['> {};
 
 template <class T, size_t N> struct Codec<Vector<T, N>, false> : Items<T, N, '<'> {
+  static void assign(Vector<T, N> &to, const Vector<T, N> &from) { to.assign_(from); }
   static void take(lens_call_ *call, Vector<T, N> &list) {
     uint16_t count;
     lens_take_(call, &count, sizeof count);
@@ -181,7 +216,7 @@ template <class T, size_t N> struct Codec<Vector<T, N>, false> : Items<T, N, '<'
   }
   static void put(lens_call_ *call, const Vector<T, N> &list) {
     Codec<uint16_t>::put(call, static_cast<uint16_t>(list.size()));
-    for (const T &item : list) codec<T>::put(call, item);
+    Items<T, N, '<'>::put(call, list, list.size());
   }
 };
 
@@ -195,6 +230,10 @@ template <class T, size_t N> struct Codec<Vector<T, N>, false> : Items<T, N, '<'
   template <> struct Codec< ::LENS_FIRST_(__VA_ARGS__, ~)> {                                       \
     typedef ::LENS_FIRST_(__VA_ARGS__, ~) Record;                                                  \
     static constexpr bool borrows = false LENS_EACH_(LENS_FIELD_BORROWS_, __VA_ARGS__);            \
+    static constexpr char scalar_letter = 0;                                                       \
+    static void assign(Record &to, const Record &from) {                                           \
+      LENS_EACH_(LENS_ASSIGN_FIELD_, __VA_ARGS__)                                                  \
+    }                                                                                              \
     static void describe(lens_call_ *call) {                                                       \
       lens_put_byte_(call, '(');                                                                   \
       LENS_EACH_(LENS_DESCRIBE_FIELD_, __VA_ARGS__) lens_put_byte_(call, ')');                     \
@@ -208,6 +247,7 @@ template <class T, size_t N> struct Codec<Vector<T, N>, false> : Items<T, N, '<'
   }                                                                                                \
   static_assert(true, "")
 #define LENS_FIELD_BORROWS_(n, field) || codec<decltype(Record::field)>::borrows
+#define LENS_ASSIGN_FIELD_(n, field) codec<decltype(Record::field)>::assign(to.field, from.field);
 #define LENS_DESCRIBE_FIELD_(n, field) codec<decltype(Record::field)>::describe(call);
 #define LENS_TAKE_FIELD_(n, field) codec<decltype(Record::field)>::take(call, value.field);
 #define LENS_PUT_FIELD_(n, field) codec<decltype(Record::field)>::put(call, value.field);
