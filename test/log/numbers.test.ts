@@ -71,6 +71,11 @@ test.each([
   ['12in, 30cm', 'in=12, cm=30'],
   ['40 cm', 'cm=40'],
   ['1000 ms pumped, total 0.42 l', 'pumped=1000, total=0.42'],
+  ['Status None, ratio .5, t=1.e', 'ratio=0.5, t=1'],
+  ['a=0.1 b=-1234567.1234567891 c=+2 d=-1.5E-3', 'a=0.1, b=-1234567.1234567892, c=2, d=-0.0015'],
+  // These two labels have one hash.
+  ['x=0 Aa=1 BB=2', 'x=0, Aa=1, BB=2'],
+  ['a=1 ...nan .nan b=-nan c=2', 'a=1, c=2'],
   ['Retry 1/5', 'Retry=1'],
   ['t=5ms,v=3.3V,i=ovf,p=2mW', 't=5, v=3.3, p=2'],
   ['x=3widgets y=4', 'x=3, y=4'],
@@ -133,6 +138,10 @@ test.each([
   expect(check(line)).toEqual(['']);
 });
 
+test('a line gives at most 100 named numbers', () => {
+  expect(fieldsOf(linesOf(`fft: ${'1.5 '.repeat(500)}`)[0]!)).toHaveLength(100);
+});
+
 test('a line that continues a message has fields', () => {
   expect(check('\x1b[0;32mI (5) app: heap\n  free: 5\x1b[0m')).toEqual(['', 'free=5']);
 });
@@ -161,6 +170,7 @@ test.each([
   ['a,b\n1,2\nc,d\n3,4', 'c=3, d=4'],
   ['I (1) imu: a,b\nI (2) imu: 1,2', 'a=1, b=2'],
   ['I (1) imu: a,b\nI (2) adc: 1,2', 'value 1=1, value 2=2'],
+  ['3v3,1v8\n3.3,2', '3v3=3.3, 1v8=2'],
   ['a,b,c\n1,2', 'value 1=1, value 2=2'],
   [
     'a,b\n1,2\nrst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\n1,2',

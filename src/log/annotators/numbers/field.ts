@@ -23,7 +23,8 @@ export const LETTERS = String.raw`A-Za-z_\u00b0-\u1fff\u2100-\u214f\u3040-\ud7ff
 
 /** The second `x` of a line is `x 2`, so that two numbers never pass for one. */
 export function unusedName(name: string, fields: readonly Field[]): string {
-  let [unused, count] = [name, 1];
+  let unused = name;
+  let count = 1;
   for (const field of fields) if (field.name === unused) unused = `${name} ${++count}`;
   return unused;
 }

@@ -8,6 +8,8 @@ import { inTeleplotLine } from './teleplot';
 
 export type { Field };
 
+/** Most lines start so, and none of the other kinds does. */
+const PLAIN_WORDS = /(?!(?:nan|inf|ovf|none|null) |[\da-f]{2} )[a-z]\w*[ :=]/iy;
 /** Bytes after an address, or before their text. */
 const HEXDUMP_ROW =
   / *(?:(?:0x[\da-f]+:?|0[\da-f]{3,7}:)(?: +[\da-f]{2}\b){2}|[\da-f]{2}(?: +[\da-f]{2}){1,31} *\|)/iy;
@@ -32,7 +34,8 @@ export function wholeText(entry: Pick<PlainText, 'text' | 'whole'>): string {
 }
 
 function inText(text: string, from = 0, columns?: readonly string[]): Field[] {
-  HEXDUMP_ROW.lastIndex = from;
+  PLAIN_WORDS.lastIndex = HEXDUMP_ROW.lastIndex = from;
+  if (PLAIN_WORDS.test(text)) return inSentence(text, from);
   if (HEXDUMP_ROW.test(text)) return [];
   return inTeleplotLine(text, from) ?? inTableRow(text, from, columns) ?? inSentence(text, from);
 }

@@ -10,7 +10,7 @@ export interface Header {
 
 /** Most lines fail here at their first value or sentence mark. */
 const MAY_BE_HEADER =
-  /(?:[^=:!?\d]|:(?!\s*[-+.\d])|(?<![ ,;\t.-])\d|(?<= )\d+(?=$|[,;\t]| ?:)){1,1000}$/y;
+  /(?:[^=:!?\d]|:(?!\s*[-+.\d])|(?<![ ,;\t.-])\d|(?<=[,;\t])\d(?=\d*[a-zA-Z])|(?<= )\d+(?=$|[,;\t]| ?:)){1,1000}$/y;
 const NAME = new RegExp(String.raw`^(?=.*[${LETTERS}])[^:,;]{0,39}[^:,;.]$`);
 const STATUS =
   /^(?:ok|done|ready|start(?:ed|ing)|fail(?:ed)?|found|complete|connected|init\w*|setup|hello|opened|closed|off)$/i;

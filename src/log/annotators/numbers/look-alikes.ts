@@ -1,10 +1,8 @@
 // Digits that measure nothing: addresses, dates, times, versions, places in source, parts of labels.
 import { LETTERS } from './field';
-import { isHexBytes, isUnit } from './words';
+import { isHexBytes, isUnit, MONTH } from './words';
 
 const HEX = '[\\da-fA-F]';
-const MONTH =
-  '(?:Jan|Feb|Mar|Apr|May|June?|July?|Aug|Sept?|Oct|Nov|Dec|(?:Jan|Febr)uary|March|April|August|(?:Septem|Octo|Novem|Decem)ber)';
 const CLOCK_WORD = String.raw`\b(?:at|is|to|from|until|since|\w*[Tt]ime|[Aa]larm|[Cc]lock|[Ee]lapsed)`;
 
 /** Each is tried where the number starts. */
@@ -18,7 +16,8 @@ const AT_START = new RegExp(
     String.raw`(?<!\b\k<word> \d+:[-\d.]+[,\s]+(?<word>\w+) \d\d:)` +
       String.raw`(?<=(?:(?<![${LETTERS}\d])\d\d|(?<![${LETTERS}\d] ?)\d|${CLOCK_WORD} \d):)[0-5]\d(?!\d|\.\d)`,
     String.raw`(?<=\.(?:c|cc|cpp|cxx|h|hpp|ino|py|rs|S):)`,
-    String.raw`(?<=\b${MONTH}\.? +(?:\d\d?,? +(?:[\d:]{8} )?)?)|\d\d? ${MONTH}\b`,
+    // A day of the month.
+    String.raw`\d\d? ${MONTH}\b`,
     // An index, as in `zone[0]`, a line, as in `run(12):`, and a time stamp in brackets.
     String.raw`(?<=[${LETTERS}\d\]]\[)\d+\]|(?<=\w\()\d+\):|(?<=(?:^|\])\[ *)[\d.]+\]`,
     // The number in a label such as `Motor 1:` or `Sensor 2 =`.
@@ -31,26 +30,28 @@ const AT_START = new RegExp(
   'y',
 );
 const NEIGHBOUR_BYTES = new RegExp(
-  String.raw`(?<=((?:\b${HEX}{2} ){0,16}))(${HEX}{2}(?: ${HEX}{2}\b){0,16})`,
+  String.raw`(?:(?<=\b${HEX}{2} )|(?=.. ${HEX}{2}\b))(?<=((?:\b${HEX}{2} ){0,16}))(${HEX}{2}(?: ${HEX}{2}\b){0,16})`,
   'y',
 );
 /** The rest of a hex number or of a name such as `3v3`, or an ordinal. */
 const NO_UNIT = /^x|^[a-f]+$|(?<![ms^])\d|\d.|_|^(?:st|nd|rd|th)$/i;
 
-export function isLookAlike(text: string, start: number, end: number, unit?: string): boolean {
-  const last = end + (unit?.length ?? 0);
-  const next = text[last];
-  if (unit === undefined) {
-    // The usual case, for speed.
-    if (text[start - 1] === '=' && (next === undefined || next === ' ' || next === ',')) {
-      if (end - start !== 8) return false;
-    }
-  } else if (next === ':' || next === '=' || (NO_UNIT.test(unit) && !isUnit(unit))) {
-    return true;
+/** `unitEnd` is the end of the letters that touch the number. */
+export function isLookAlike(text: string, start: number, end: number, unitEnd: number): boolean {
+  const next = unitEnd < text.length ? text[unitEnd] : ' ';
+  if (unitEnd > end) {
+    const unit = text.slice(end, unitEnd);
+    if (next === ':' || next === '=' || (NO_UNIT.test(unit) && !isUnit(unit))) return true;
+  }
+  const length = unitEnd - start;
+  // For speed: of those that stand alone, only a byte, a day, a label's number or a register is one.
+  if ((next === ' ' || next === ',') && start > 0 && (length !== 8 || text[start] !== '0')) {
+    const before = text[start - 1];
+    if (before === '=') return false;
+    if (before === ' ' && length > 2 && !/[:=]/.test(text.charAt(unitEnd + 1))) return false;
   }
   AT_START.lastIndex = NEIGHBOUR_BYTES.lastIndex = start;
   if (AT_START.test(text)) return true;
-  if (last - start !== 2) return false;
-  const bytes = NEIGHBOUR_BYTES.exec(text);
+  const bytes = length === 2 ? NEIGHBOUR_BYTES.exec(text) : null;
   return bytes !== null && isHexBytes(`${bytes[1]}${bytes[2]}`);
 }

@@ -5,8 +5,7 @@ import { isFiller, isUnit } from './words';
 const WORD = String.raw`[${LETTERS}](?:[${LETTERS}\d.-]{0,38}[${LETTERS}\d])?`;
 /** Plotters take nearly any label, such as `3v3`, `a/b` or `Temp(C)`. */
 const LABEL_WORD = String.raw`(?:(?<![^,\t])=)?(?:[^\s,;:=|"'(){}[\]<>]|\([^\s()]*\)|\[[^\s[\]]*\]){1,40}`;
-/* These three look back from the gap's end, which costs the same however long the gap is. */
-const KEY = new RegExp(String.raw`(?<=(?:^|[ ,])(\w+)=)`, 'y');
+/* These two look back from the gap's end, which costs the same however long the gap is. */
 const LABEL = new RegExp(
   String.raw`(?<=([:=] *)?((?:${LABEL_WORD} ){0,3}${LABEL_WORD})["']?(\s*)([:=])[\s"'([]*)`,
   'y',
@@ -23,9 +22,7 @@ const HAS_LETTER = new RegExp(`[${LETTERS}]`);
 
 /** The words before a `:` or `=`. `isFirst` says that no number comes before the gap. */
 export function labelBefore(gap: string, isFirst: boolean): string | undefined {
-  KEY.lastIndex = LABEL.lastIndex = gap.length;
-  const key = KEY.exec(gap)?.[1];
-  if (key !== undefined && !/^\d+$/.test(key)) return key;
+  LABEL.lastIndex = gap.length;
   const match = LABEL.exec(gap);
   if (!match) return undefined;
   const [, earlierSign, phrase = '', blank, sign] = match;

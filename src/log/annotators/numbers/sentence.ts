@@ -1,57 +1,40 @@
 // Numbers among words: `temp=23.9`, `Distance: 40cm`, `rssi -69 dBm`, `5 items`.
-import { DECIMAL, FAILED, LETTERS, unusedName, type Field } from './field';
+import { unusedName, type Field } from './field';
+import { gapAt } from './gaps';
 import { isLookAlike } from './look-alikes';
-import { labelBefore, wordAfter, wordBefore } from './names';
+import { wordAfter, wordBefore } from './names';
+import { ValueFinder } from './value-finder';
+import { isNoQuantity } from './words';
 
-/** A value that is not the end of a word, and the unit that may touch it. */
-const VALUE_AND_UNIT = new RegExp(
-  String.raw`([-+]?(?<![${LETTERS}\d.][-+]?)(?:${DECIMAL}|${FAILED}\b))` +
-    String.raw`([${LETTERS}%](?:[${LETTERS}\d%^]|/(?=[${LETTERS}]))*)?`,
-  'g',
-);
-const LIST_DIVIDER = /^[\s,;]+$/;
+const MAX_FIELDS = 100;
 
 export function inSentence(text: string, from: number): Field[] {
   const fields: Field[] = [];
-  /** The text up to here belongs to earlier fields. */
+  /** The text up to here belongs to earlier numbers. */
   let done = from;
   /** The name that the next number of a list takes, as in `pos=(1, 2)`. */
   let listName: string | undefined;
-  VALUE_AND_UNIT.lastIndex = from;
-  for (let match; (match = VALUE_AND_UNIT.exec(text));) {
-    const digits = match[1] as string;
-    const start = match.index;
-    const end = start + digits.length;
-    const unit = match[2];
-    if (isLookAlike(text, start, end, unit)) continue;
-    const value = Number(digits);
-    const gap = text.slice(done, start);
-    const isFirst = fields.length === 0;
-    done = VALUE_AND_UNIT.lastIndex;
-    let name = labelBefore(gap, isFirst);
-    if (name === undefined && listName !== undefined && LIST_DIVIDER.test(gap)) {
-      if (!wordAfter(text, done)) name = listName;
-    }
+  for (const found = new ValueFinder(text, from); fields.length < MAX_FIELDS && found.next();) {
+    const { start, end, unitEnd, value } = found;
+    if (isLookAlike(text, start, end, unitEnd)) continue;
+    const gap = gapAt(text, done, start, done === from);
+    done = unitEnd;
+    let name = gap.label;
+    if (gap.isDivider && !wordAfter(text, done)) name = listName;
     // Without a label, `None` and `inf` are more likely words.
-    if (name === undefined && (!Number.isNaN(value) || /nan|ovf/i.test(digits))) {
-      name = wordBefore(gap, isFirst);
-    }
-    listName = name;
-    if (name === undefined && !Number.isNaN(value)) {
+    else if (!Number.isNaN(value) || /nan|ovf/i.test(text.slice(start, end))) name ??= gap.word;
+    listName = name = gap.isNoQuantity || isLineOfFile(name, text) ? undefined : name;
+    if (!gap.label && !gap.word && name === undefined && !Number.isNaN(value)) {
       const after = wordAfter(text, done);
-      name = after?.word ?? unit ?? wordBefore(gap, true);
+      name = after?.word ?? (text.slice(end, unitEnd) || wordBefore(gap.text, true));
+      if (name !== undefined && isNoQuantity(name)) name = undefined;
       done = after?.end ?? done;
     }
-    if (name === undefined || isNoQuantity(name, text)) listName = undefined;
-    else fields.push({ name: isFirst ? name : unusedName(name, fields), value, start, end });
+    if (name !== undefined) fields.push({ name: unusedName(name, fields), value, start, end });
   }
   return fields;
 }
 
-const IDENTIFIER =
-  /(?:^|[ _.])(?:version|ver|rev|revision|firmware|fw|addr|address|sdk|bootloader)$/i;
-
-function isNoQuantity(name: string, text: string): boolean {
-  if (name === 'line' || name === 'column') return /\bfile\b|\w\.[a-z]{1,3}\b/i.test(text);
-  return IDENTIFIER.test(name);
+function isLineOfFile(name: string | undefined, text: string): boolean {
+  return (name === 'line' || name === 'column') && /\bfile\b|\w\.[a-z]{1,3}\b/i.test(text);
 }

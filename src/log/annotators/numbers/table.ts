@@ -3,11 +3,11 @@ import { LETTERS, VALUE, type Field } from './field';
 import { isHexBytes, isUnit } from './words';
 
 const MAY_BE_ROW = new RegExp(
-  String.raw`[\s([]*(?:${VALUE}(?![${LETTERS}]{4})|[^\s:=,;]*[,;])`,
+  String.raw`[\s([]{0,40}(?:${VALUE}(?![${LETTERS}]{4})|[^\s:=,;]{0,40}[,;])`,
   'y',
 );
-const BRACKETS = /^(\s*[([]*\s*)(.*[^\s)\],;])[\s)\],;]*$/;
-const ANY_DIVIDER = /([)\]\s]*[,;][\s([]*|\s+)/;
+const BRACKETS = /^([\s([]*)(?![\s([])(.*[^\s)\],;])[\s)\],;]*$/;
+const ANY_DIVIDER = /([)\]\s]{0,40}[,;][\s([]*|\s+)/;
 const STRONG_DIVIDER = /( *[,;\t] *)/;
 const CELL = new RegExp(String.raw`^(${VALUE})\.?((?<=\d)[${LETTERS}%/]*)?$`);
 /** As in `a:1`, `took 5` and `5 items`, which a sentence names better. */

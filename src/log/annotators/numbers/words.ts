@@ -14,6 +14,18 @@ const FILLERS = new Set(
   ).split(' '),
 );
 
+export const MONTH =
+  '(?:Jan|Feb|Mar|Apr|May|June?|July?|Aug|Sept?|Oct|Nov|Dec|' +
+  '(?:Jan|Febr)uary|March|April|August|(?:Septem|Octo|Novem|Decem)ber)';
+const IS_MONTH = new RegExp(`^${MONTH}$`);
+const IDENTIFIER =
+  /(?:^|[ _.])(?:version|ver|rev|revision|firmware|fw|addr|address|sdk|bootloader)$/i;
+
+/** A number of this name is a version, an address or a date. */
+export function isNoQuantity(name: string): boolean {
+  return IDENTIFIER.test(name) || IS_MONTH.test(name);
+}
+
 export function isUnit(word: string): boolean {
   return UNITS.test(word);
 }
