@@ -289,6 +289,7 @@ describe('the view', () => {
         [2, 3],
       ],
     ],
+    [[26, 1012, 69, 3], 2, [[0, 2, 3], [1]]],
     [[], 2, []],
   ])('gives series as large as %j at most %i axes', (peaks, limit, groups) => {
     expect(shareAxes(peaks, limit)).toEqual(groups);

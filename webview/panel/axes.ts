@@ -6,19 +6,19 @@ const LIKE_SIZE = 8;
  * one's largest size, and gives indexes. The group of the first series comes first.
  */
 export function shareAxes(peaks: readonly number[], limit: number): number[][] {
-  const bySize = peaks.map((peak, index) => ({ peak, index })).sort((a, b) => a.peak - b.peak);
-  for (let ratio = LIKE_SIZE; ; ratio *= 2) {
-    const groups: number[][] = [];
-    let smallest = 0;
-    for (const { peak, index } of bySize) {
-      // A series of zeros has no size, and fits any axis.
-      const isLarger = smallest > 0 && peak > smallest * ratio;
-      if (isLarger || groups.length === 0) groups.push([]);
-      if (isLarger || smallest === 0) smallest = peak;
-      groups.at(-1)?.push(index);
-    }
-    if (groups.length > limit) continue;
-    for (const group of groups) group.sort((a, b) => a - b);
-    return groups.sort(([a = 0], [b = 0]) => a - b);
+  // A series of zeros has no size, and joins the smallest.
+  const sizes = [...new Set(peaks)].filter((peak) => peak > 0).sort((a, b) => a - b);
+  const steps = sizes.slice(1).map((size, index) => ({ size, ratio: size / (sizes[index] ?? 1) }));
+  /** The smallest size of each group but the first. */
+  const cuts: number[] = [];
+  const groupOf = (size: number): number => cuts.filter((cut) => cut <= size).length;
+  for (const { size } of steps.sort((a, b) => b.ratio - a.ratio)) {
+    const group = sizes.filter((other) => groupOf(other) === groupOf(size));
+    const isUnlike = Math.max(...group) > LIKE_SIZE * Math.min(...group);
+    if (isUnlike && cuts.length + 1 < limit) cuts.push(size);
   }
+  const groups = peaks.map(groupOf);
+  return [...new Set(groups)].map((group) =>
+    [...groups.keys()].filter((it) => groups[it] === group),
+  );
 }

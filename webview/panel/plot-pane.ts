@@ -46,15 +46,15 @@ export class PlotPane {
   private askAgain?: number;
 
   constructor() {
-    const header = element(
+    const tools = element(
       'div',
-      { class: 'plot-header' },
-      this.legend,
+      { class: 'plot-tools' },
       tool('zoom-in', 'Zoom in', () => this.zoomBy(0.5)),
       tool('zoom-out', 'Zoom out', () => this.zoomBy(2)),
       this.pause.node,
       tool('save', 'Export as CSV', () => send({ kind: 'command', name: 'exportPlot' })),
     );
+    const header = element('div', { class: 'plot-header' }, tools, this.legend);
     const charts = element('div', { class: 'charts' }, this.holder, this.xyHolder, this.note);
     this.node = element('section', { class: 'plot', hidden: true }, header, charts);
     charts.addEventListener('dblclick', () => this.restore());
