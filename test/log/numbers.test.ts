@@ -76,6 +76,12 @@ test.each([
   // These two labels have one hash.
   ['x=0 Aa=1 BB=2', 'x=0, Aa=1, BB=2'],
   ['a=1 ...nan .nan b=-nan c=2', 'a=1, c=2'],
+  ['Yaw, Pitch, Roll: 1.0, nan, 3.0', 'Yaw=1, Roll=3'],
+  ['x,y=(1,2) z=3', 'x=1, y=2, z=3'],
+  ['ok,pos=1,2,3', 'pos=1, pos 2=2, pos 3=3'],
+  ['Air temperature is: 23.5', 'Air temperature=23.5'],
+  ['Battery: 3.7V (85%)', 'Battery=3.7, Battery 2=85'],
+  ['distance - 40 cm', 'distance=40'],
   ['Retry 1/5', 'Retry=1'],
   ['t=5ms,v=3.3V,i=ovf,p=2mW', 't=5, v=3.3, p=2'],
   ['x=3widgets y=4', 'x=3, y=4'],

@@ -1,4 +1,4 @@
-import { labelBefore, wordBefore } from './names';
+import { labelBefore, labelsBefore, wordBefore } from './names';
 import { isNoQuantity } from './words';
 
 /** No name is sought further back than this. */
@@ -12,6 +12,8 @@ export interface Gap {
   /** No number comes before it. */
   isFirst: boolean;
   label?: string;
+  /** They name a list of as many numbers, if one follows. */
+  labels?: string[];
   word?: string;
   /** It only divides the items of a list. */
   isDivider: boolean;
@@ -41,6 +43,14 @@ export function gapAt(line: string, from: number, to: number, isFirst: boolean):
 function readGap(text: string, isFirst: boolean): Gap {
   const label = labelBefore(text, isFirst);
   const word = label === undefined ? wordBefore(text, isFirst) : undefined;
-  const isDivider = /^[\s,;]+$/.test(text);
-  return { text, isFirst, label, word, isDivider, isNoQuantity: isNoQuantity(label ?? word ?? '') };
+  const isDivider = /^[\s,;(]+$/.test(text);
+  return {
+    text,
+    isFirst,
+    label,
+    labels: labelsBefore(text),
+    word,
+    isDivider,
+    isNoQuantity: isNoQuantity(label ?? word ?? ''),
+  };
 }

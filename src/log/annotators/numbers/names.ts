@@ -11,7 +11,7 @@ const LABEL = new RegExp(
   'y',
 );
 const WORDS_BEFORE = new RegExp(
-  String.raw`(?<=(?<![${LETTERS}\d])((?:${WORD} +){0,2}${WORD})(?:[\s|#([]|->|=>|\.\.+)+)`,
+  String.raw`(?<=(?<![${LETTERS}\d])((?:${WORD} +){0,2}${WORD})(?:[\s|#([]|->|=>| - |\.\.+)+)`,
   'y',
 );
 const WORDS_AFTER = new RegExp(
@@ -26,7 +26,7 @@ export function labelBefore(gap: string, isFirst: boolean): string | undefined {
   const match = LABEL.exec(gap);
   if (!match) return undefined;
   const [, earlierSign, phrase = '', blank, sign] = match;
-  const words = phrase.split(' ');
+  const words = phrase.replace(/ (?:is|are|was)$/, '').split(' ');
   // A number or a unit in brackets does not name a value alone: `Motor 1`, `Temp (C)`.
   const last = Math.max(0, words.length - (/(?:^| )(?:#?\d+|[([].*)$/.test(phrase) ? 2 : 1));
   const head = words[0] as string;
@@ -38,6 +38,11 @@ export function labelBefore(gap: string, isFirst: boolean): string | undefined {
   while (first > limit && isPartOfLabel(words[first - 1] as string)) first--;
   const label = words.slice(first).join(' ');
   return HAS_LETTER.test(label) ? label : undefined;
+}
+
+/** As in `Yaw, Pitch, Roll: ` and `x,y=`, but not `ok, pos=`. */
+export function labelsBefore(gap: string): string[] | undefined {
+  return /\b(\w+(?:(?:, \w+){2,}|(?:,\w+)+)) ?[:=][\s(]*$/.exec(gap)?.[1]?.split(/, ?/);
 }
 
 function isPartOfLabel(word: string): boolean {
