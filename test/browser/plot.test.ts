@@ -139,6 +139,21 @@ test('numbers of one name in two wordings are marked, and split by a click', asy
     .toEqual(expect.arrayContaining(['speed (left) 3', 'speed (right) 9']));
 });
 
+test('huge, tiny and constant values are drawn', async () => {
+  await device.write(
+    'huge=1e308 tiny=1e-320 flat=4294967295\nhuge=-1e308 tiny=0 flat=4294967295\n',
+  );
+  await plot('huge=-1e308', 'huge', 'tiny', 'flat');
+  await expect
+    .poll(() => legend(panel))
+    .toEqual(expect.arrayContaining(['huge -1e+308', 'tiny 0', 'flat 4294967295']));
+  await picture('plot-extremes');
+  for (const name of ['huge', 'tiny', 'flat']) {
+    await button(`Remove ${name}`).click();
+    await series(name).waitFor({ state: 'detached' });
+  }
+});
+
 test("Teleplot's x-y points are drawn beside the rest, also in a narrow view", async () => {
   const points = Array.from({ length: 60 }, (_, n) =>
     [Math.cos, Math.sin].map((f) => (n * f(n / 4)).toFixed(1)).join(':'),
