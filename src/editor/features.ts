@@ -30,10 +30,10 @@ export function startFeatures(
   const devices = new Devices();
   const services: Services = { context, log, messages, devices };
   context.subscriptions.push(log);
-  registerLogs(services);
-  registerCrashes(services);
-  registerFirmware(services);
   const panel = registerPanel(services);
+registerLogs(services, panel);
+registerCrashes(services);
+  registerFirmware(services);
   const sidebar = registerMethods(services, panel);
   const recordings = registerConnection(services, statusItem);
   return {

@@ -2,6 +2,7 @@ import { Script, createContext } from 'node:vm';
 import { escapeRegExp } from '../escape-regexp';
 import { currentPlaces } from '../log/entry-text';
 import { LEVELS, type Level } from '../log/events';
+import type { ChosenCalls } from './chosen-calls';
 import { plainText } from './row-text';
 import { dropOldest, isReset, type Row, type RowList } from './rows';
 
@@ -20,6 +21,7 @@ export interface Filter {
   /** As the compiler spelled it. */
   file?: string;
   tag?: string;
+calls?: ChosenCalls;
 }
 
 export const NO_FILTER: Filter = { text: '', regex: false };
@@ -77,12 +79,13 @@ export class FilteredRows {
 
   private select(batch: Row[]): Row[] {
     const { pattern } = this;
-    const { level, file, tag, regex } = this.filter;
+    const { level, file, tag, calls, regex } = this.filter;
     const isFromFile = ({ entry }: Row): boolean =>
       !!entry && currentPlaces(entry).some((place) => place.file === file);
     let rows = file === undefined ? batch : batch.filter(isFromFile);
     if (tag !== undefined) rows = rows.filter(({ entry }) => entry?.tag === tag);
-    if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
+    if (calls?.all.length) rows = rows.filter(({ entry }) => calls.passes(entry));
+if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
     if (!pattern) return rows;
     const search = (): Row[] => rows.filter((row) => pattern.test(plainText(row)));
     const found = regex ? withinTimeLimit(search) : search();

@@ -1,5 +1,5 @@
 import type { DeviceState, ViewOptions } from '../../src/editor/panel/messages';
-import { element, setAttributes } from '../shared/dom';
+import { element, icon, setAttributes, setChildren } from '../shared/dom';
 import { send } from './host';
 import { select, setChoices, Toggle, tool, type Choices } from './widgets';
 
@@ -44,7 +44,10 @@ export class Toolbar {
   private readonly hex = new Toggle('HEX', 'Hex view', this.changed);
   private readonly note = element('button', { class: 'note' });
 
-  constructor(private readonly listener: ToolbarListener) {
+  private readonly calls = element('div', { class: 'calls' });
+private shownCalls = '';
+
+constructor(private readonly listener: ToolbarListener) {
     this.pause = new Toggle('debug-pause', 'Pause', (paused) => listener.setPaused(paused));
     this.note.addEventListener('click', () => listener.setPaused(!this.pause.on));
     this.filter.addEventListener('input', this.changed);
@@ -58,8 +61,9 @@ export class Toolbar {
       { class: 'bar', role: 'group', 'aria-label': 'View' },
       this.device,
       element('div', { class: 'box filter' }, this.filter, this.regex.node),
-      this.note,
-      this.level,
+      this.calls,
+this.note,
+this.level,
       this.tag,
       this.file,
       this.time,
@@ -109,7 +113,20 @@ export class Toolbar {
     if (text !== this.note.title) this.note.textContent = this.note.title = text;
   }
 
-  showProblem(problem: string | undefined): void {
+  /** A click on one takes it out of the filter. */
+showCalls(labels: readonly string[]): void {
+if (labels.join() === this.shownCalls) return;
+this.shownCalls = labels.join();
+const buttons = labels.map((label, index) => {
+const title = `Remove the filter: ${label}`;
+const button = element('button', { class: 'note', title, 'aria-label': title }, element('span', {}, label), icon('close'));
+button.addEventListener('click', () => send({ kind: 'forgetCall', index }));
+return button;
+});
+setChildren(this.calls, ...buttons);
+}
+
+showProblem(problem: string | undefined): void {
     setAttributes(this.filter, { 'aria-invalid': !!problem && 'true', title: problem });
   }
 

@@ -1,9 +1,7 @@
 import * as vscode from 'vscode';
-import type { Hit, Hits } from '../../timeline/hits';
+import type { CallTest } from '../../timeline/chosen-calls';
 import type { Catalog } from '../../log/catalog';
 import { sharesLine, type Descriptor } from '../../log/descriptor';
-import { currentPlaces } from '../../log/entry-text';
-import type { Place } from '../../log/events';
 import { describeCall, LOG_MACROS } from '../../log/harvest/harvester';
 import { C_FILE, C_GLOB } from '../../source/extensions';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
@@ -14,15 +12,11 @@ import type { SourcePlaces } from './source-places';
 /** By name, since `.ino` has no language of its own. */
 export const C_DOCUMENTS: vscode.DocumentFilter = { pattern: C_GLOB };
 
-export interface DocumentCall {
+export interface DocumentCall extends CallTest {
   range: vscode.Range;
   /** What it may be on the wire, the likeliest first. */
   descriptors: Descriptor[];
-  /** Another call in the file has the same id. */
-  hasTwin: boolean;
-  /** Whether a compiler's path means this call's file. */
-  isIn(file: string, id?: number): boolean;
-}
+  }
 
 /** The log calls of open documents, as they stand now, matched with the catalogue. */
 export class DocumentCalls {
@@ -62,22 +56,18 @@ export class DocumentCalls {
       descriptors: [own],
     } of calls)
       uses.set(own?.id, (uses.get(own?.id) ?? 0) + 1);
-    return calls.map((call) => ({
-      ...call,
-      isIn,
-      hasTwin: uses.get(call.descriptors[0]?.id) !== 1,
-    }));
+    return calls.map(({ range, descriptors }): DocumentCall => {
+const [own] = descriptors;
+const hasTwin = uses.get(own?.id) !== 1;
+return {
+range, descriptors,
+keys: descriptors.flatMap(({ id, text }) => [id, text]),
+// Of calls with the same text, each takes only the messages that may be from its own place.
+isAt: ({ file, line }) => !!own && isIn(file, own.id) && (!hasTwin || sharesLine(own, { line })),
+takesUnplaced: !hasTwin,
+};
+});
   }
-}
-
-/** Of calls with the same text, each takes only the messages that may be from its own place. */
-export function hitOf(call: DocumentCall, hits: Hits): Hit | undefined {
-  const { descriptors, hasTwin } = call;
-  const [own] = descriptors;
-  const isOwn = ({ file, line }: Place): boolean =>
-    !!own && call.isIn(file, own.id) && (!hasTwin || sharesLine(own, { line }));
-  const heard = descriptors.map(({ id, text }) => hits.get(id) ?? hits.get(text)).find(Boolean);
-  return heard?.findLast(({ last }) => (last.file ? currentPlaces(last).some(isOwn) : !hasTwin));
 }
 
 /** By text, since lines move while a file is edited; by line where macros hide the text. */

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Hit } from '../../timeline/hits';
+import { messageOf, type Hit } from '../../timeline/hits';
 import { formatId, placesOf, type Descriptor } from '../../log/descriptor';
 import { currentPlaces, guessAdvice, guessNote, spellPlace } from '../../log/entry-text';
 import type { LogMessage, Place } from '../../log/events';
@@ -8,7 +8,8 @@ import { LOG_MACROS } from '../../log/harvest/harvester';
 import { codeBlock, escapeMarkdown } from '../plain-text';
 import type { Services } from '../services';
 import { sourceLink } from '../workspace';
-import { C_DOCUMENTS, hitOf, type DocumentCalls } from './document-calls';
+import { C_DOCUMENTS, type DocumentCalls } from './document-calls';
+import { hitOf, nameOf, type DocumentPrints } from './document-prints';
 import { LOG_LANGUAGE } from './log-channel';
 
 /** A shorter number is far more likely a quantity than an id. */
@@ -18,6 +19,7 @@ const GUESS = /(?<= {2})\(guess[,)]/;
 export function provideHovers(
   { context, messages, devices }: Services,
   calls: DocumentCalls,
+prints: DocumentPrints,
 ): void {
   async function onCall(
     document: vscode.TextDocument,
@@ -37,7 +39,17 @@ export function provideHovers(
     return hover([summary(descriptor, hit), format(descriptor), heard], call.range);
   }
 
-  async function onId(
+  /** Only once it has been heard: until then, it is not known that it prints to this device. */
+function onPrint(document: vscode.TextDocument, position: vscode.Position): vscode.Hover | undefined {
+const board = devices.active ?? devices.departed;
+if (!board?.timeline.hits.hasLinesFrom(nameOf(document))) return undefined;
+const chain = prints.chainAt(document, position);
+const call = chain.findLast(({ range }) => range.contains(position));
+const hit = chain.map((it) => hitOf(it, board.timeline.hits)).find(Boolean);
+return call && hit && hover([describeHit(hit, board.name)], call.range);
+}
+
+async function onId(
     document: vscode.TextDocument,
     position: vscode.Position,
   ): Promise<vscode.Hover | undefined> {
@@ -75,6 +87,7 @@ export function provideHovers(
 
   context.subscriptions.push(
     vscode.languages.registerHoverProvider(C_DOCUMENTS, { provideHover: onCall }),
+vscode.languages.registerHoverProvider(C_DOCUMENTS, { provideHover: onPrint }),
     vscode.languages.registerHoverProvider([C_DOCUMENTS, LOG_LANGUAGE], { provideHover: onId }),
     vscode.languages.registerHoverProvider(LOG_LANGUAGE, { provideHover: onGuess }),
   );
@@ -106,7 +119,7 @@ function describeHit(hit: Hit | undefined, deviceName: string): string {
   const places = currentPlaces(last).map((it) => escapeMarkdown(spellPlace(it)));
   return [
     `Heard ${times} from ${name}, last as:`,
-    codeBlock(last.text),
+    codeBlock(messageOf(last)),
     last.guess && `**${escapeMarkdown(`A ${guessNote(last)}.`)}** ${guessAdvice(last)}`,
     places[1] && `It came from one of ${places.join(', ')}.`,
   ]

@@ -2,22 +2,28 @@ import { writeFile } from 'node:fs/promises';
 import { serializeCatalog } from '../../log/catalog-file';
 import { fileName } from '../../source/paths';
 import { addCommand, tell } from '../commands';
+import type { Panel } from '../panel/panel';
 import type { Services } from '../services';
 import { askWhatToOpen, askWhereToSave } from '../workspace';
+import { addCallCommands } from './call-lines';
 import { reportCollisions } from './collisions';
 import { DocumentCalls } from './document-calls';
+import { DocumentPrints } from './document-prints';
 import { provideHovers } from './hovers';
 import { showInlineMessages } from './inline-messages';
 import { LogChannel } from './log-channel';
 import { linkLogLines } from './log-links';
 
-export function registerLogs(services: Services): void {
+export function registerLogs(services: Services, panel: Panel): void {
   const calls = new DocumentCalls(services.messages.catalog, services.messages.places);
-  reportCollisions(services);
+  const prints = new DocumentPrints(services.messages.catalog.prints);
+services.context.subscriptions.push(services.messages.onDidChangeSource(() => void services.messages.catalog.prints.prepare()));
+reportCollisions(services);
   writeChannels(services);
   linkLogLines(services);
-  provideHovers(services, calls);
-  showInlineMessages(services, calls);
+  provideHovers(services, calls, prints);
+showInlineMessages(services, calls, prints);
+addCallCommands(services, panel, calls, prints);
   addCatalogCommands(services);
 }
 

@@ -1,15 +1,17 @@
 import * as vscode from 'vscode';
 import { currentPlaces } from '../../log/entry-text';
+import { messageOf } from '../../timeline/hits';
 import { oneLine } from '../plain-text';
 import type { Services } from '../services';
 import { onDidChangeSetting, settings } from '../settings';
 import { Throttle } from '../throttle';
-import { hitOf, type DocumentCalls } from './document-calls';
+import type { DocumentCalls } from './document-calls';
+import { hitOf, nameOf, type DocumentPrints } from './document-prints';
 
 const MAX_LENGTH = 100;
 
-/** Shows each log call's latest message and count at the end of its line. */
-export function showInlineMessages({ context, devices }: Services, calls: DocumentCalls): void {
+/** Shows each log or print call's latest message and count at the end of its line. */
+export function showInlineMessages({ context, devices }: Services, calls: DocumentCalls, prints: DocumentPrints): void {
   const decoration = vscode.window.createTextEditorDecorationType({
     after: {
       color: new vscode.ThemeColor('editorCodeLens.foreground'),
@@ -22,13 +24,15 @@ export function showInlineMessages({ context, devices }: Services, calls: Docume
   function notesFor(document: vscode.TextDocument): vscode.DecorationOptions[] {
     const board = devices.active;
     if (!board || !settings().inlineMessages) return [];
-    return calls.in(document).flatMap((call) => {
-      const hit = hitOf(call, board.timeline.hits);
+    const { hits } = board.timeline;
+const printing = hits.hasLinesFrom(nameOf(document)) ? prints.in(document) : [];
+return [...calls.in(document), ...printing].flatMap((call) => {
+const hit = hitOf(call, hits);
       if (!hit) return [];
       const { end } = document.lineAt(call.range.end).range;
       const { last, count } = hit;
       const doubt = last.guess ? ' (guess)' : currentPlaces(last)[1] ? ' (or another call)' : '';
-      const contentText = `${oneLine(last.text, MAX_LENGTH)}${doubt} ×${count.toLocaleString('en')}`;
+      const contentText = `${oneLine(messageOf(last), MAX_LENGTH)}${doubt} ×${count.toLocaleString('en')}`;
       return [{ range: new vscode.Range(end, end), renderOptions: { after: { contentText } } }];
     });
   }

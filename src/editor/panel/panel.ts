@@ -149,7 +149,9 @@ export class Panel {
         return rows.setViewport(message.first, message.count);
       case 'selection':
         return (rows.selection = message.selection);
-      case 'open':
+      case 'forgetCall':
+return (rows.calls = rows.calls.without(message.index));
+case 'open':
         return this.openSource(rows.row(message.seq)?.entry);
       case 'plotNumber': {
         const entry = rows.row(message.seq)?.entry;

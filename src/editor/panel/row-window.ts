@@ -1,4 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { ChosenCalls } from '../../timeline/chosen-calls';
+import { withoutControls } from '../../log/safe-text';
 import { FilteredRows, NO_FILTER } from '../../timeline/filter';
 import type { Row, RowList } from '../../timeline/rows';
 import type { Timeline } from '../../timeline/timeline';
@@ -15,6 +17,7 @@ export class RowWindow {
   /** Whether a search has rows left to look at. */
   busy = false;
   private count = 50;
+private chosen = new ChosenCalls();
   private filtered = new FilteredRows(NO_FILTER);
   /** While paused, what is on the screen must not be dropped to make room. */
   private frozen?: Lists;
@@ -29,7 +32,16 @@ export class RowWindow {
     this.refilter();
   }
 
-  setOptions(options: ViewOptions): void {
+  get calls(): ChosenCalls {
+return this.chosen;
+}
+
+set calls(calls: ChosenCalls) {
+this.chosen = calls;
+this.refilter();
+}
+
+setOptions(options: ViewOptions): void {
     const sameRows =
       JSON.stringify({ ...options, time: this.options.time }) === JSON.stringify(this.options);
     this.options = options;
@@ -77,6 +89,7 @@ export class RowWindow {
       note: this.note(first),
       emptyText: problem ?? (isFiltered ? 'No row matches the filter.' : 'Nothing received yet.'),
       filterProblem: problem,
+calls: this.chosen.all.map(({ label, isShown }) => `${isShown ? 'Only' : 'Not'} ${withoutControls(label)}`),
     };
   }
 
@@ -97,7 +110,7 @@ export class RowWindow {
     const { text, regex, level, file, tag, hex } = this.options;
     const filter = hex
       ? { text, regex }
-      : { text, regex, level: level || undefined, file: file || undefined, tag: tag || undefined };
+      : { text, regex, level: level || undefined, file: file || undefined, tag: tag || undefined, calls: this.chosen };
     this.filtered = new FilteredRows(filter, this.clearedUpTo[this.listName]);
     this.selection = this.lastDrawn = undefined;
   }

@@ -6,7 +6,7 @@ import { Macros, type Macro, type Watched } from './macros';
 import { Outline } from './outline';
 import { preprocess } from './preprocess';
 import { TokenList } from './token-list';
-import { placeOf, readBracketed, spell, type Place, type Token } from './tokens';
+import { placeOf, readBracketed, spell, tokenize, type Place, type Token } from './tokens';
 
 /** How many constants may stand for one another before a literal comes. */
 const MAX_INDIRECTIONS = 4;
@@ -32,12 +32,12 @@ export class CFile extends TokenList {
   constructor(
     private readonly file: TextFile,
     watched?: Watched,
-    headers: readonly TextFile[] = [],
+    headers: readonly (TextFile | Token[])[] = [],
   ) {
     const macros = new Macros(watched ?? []);
-    const headerTokens = headers.map(({ text }) => preprocess(text, macros, true).code);
+    const headerTokens = headers.map((it) => preprocess('text' in it ? tokenize(it.text) : it, macros, true).code);
     const headerMacros = macros.all.length;
-    const { code, branches, includes } = preprocess(file.text, macros, watched !== undefined);
+    const { code, branches, includes } = preprocess(tokenize(file.text), macros, watched !== undefined);
     super(code);
     this.macros = macros;
     this.branches = branches;

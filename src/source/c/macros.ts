@@ -66,8 +66,12 @@ export class Macros {
       if (isCalled && !list) this.room -= 1000;
       const written = tokens.slice(index, (list?.close ?? index) + 1);
       const fitting = macros.filter(({ parameters }) => list ?? !parameters);
+      const isWanted =
+        this.watched !== 'any call' ||
+        fitting.length === 1 ||
+        [written, ...fitting.map(({ body }) => body)].some(mayPrint);
       const body = this.choose(
-        fitting.map((it) => this.expand(this.fill(it, written, list?.items, depth), depth + 1)),
+        (isWanted ? fitting : []).map((it) => this.expand(this.fill(it, written, list?.items, depth), depth + 1)),
       );
       if (!body) {
         result.push(name);
@@ -134,18 +138,26 @@ export class Macros {
   }
 }
 
+/** Following every definition of every macro is slow where a header has one for each chip. */
+function mayPrint(tokens: readonly Token[]): boolean {
+  const isPrinting = ({ kind, text }: Token): boolean =>
+    kind === 'string' || /print|puts|log|serial|debug|dbg|trace/i.test(text);
+  return tokens.some(isPrinting);
+}
+
 /** One statement that runs any of the bodies that make a call. */
 function anyOf(bodies: Token[][]): Token[] | undefined {
   const isCall = ({ kind, text }: Token, at: number, body: Token[]): boolean =>
-    kind === 'name' && text !== 'while' && body[at + 1]?.text === '(';
+    kind === 'name' && !/^(?:while|void)$/.test(text) && body[at + 1]?.text === '(';
   const calling = bodies.filter((body) => body.some(isCall));
-  if (calling.length <= 1) return calling[0];
+  const last = calling.pop();
+if (!last || calling.length === 0) return last;
   const options = calling.flatMap((body) => [
     ...tokenize('if (0) {'),
     ...body,
     ...tokenize(';} else'),
   ]);
-  return [...tokenize('do {'), ...options, ...tokenize(';} while (0)')];
+  return [...tokenize('do {'), ...options, ...last, ...tokenize(';} while (0)')];
 }
 
 /** What `#` makes. Only the compiler knows the text of `__LINE__` and its like. */

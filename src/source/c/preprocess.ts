@@ -1,5 +1,5 @@
 import type { Macros } from './macros';
-import { made, spell, tokenize, type Token } from './tokens';
+import { made, spell, type Token } from './tokens';
 
 /** Stands in the code after branches that each open the same block, in their own way. */
 export const UNSURE_BLOCK = made('#');
@@ -27,8 +27,7 @@ export interface Preprocessed {
 }
 
 /** Follows `#if 0` and `#if 1`. Of any other condition every branch counts. */
-export function preprocess(text: string, macros: Macros, expands: boolean): Preprocessed {
-  const tokens = tokenize(text);
+export function preprocess(tokens: readonly Token[], macros: Macros, expands: boolean): Preprocessed {
   const result: Preprocessed = { code: [], branches: [], includes: [] };
   const open: Branch[] = [];
   let braces = 0;

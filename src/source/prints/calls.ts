@@ -22,7 +22,7 @@ const MANIPULATOR = /^(?:dec|hex|fixed|flush|left|right|setw|setfill|setprecisio
 
 /** Tells what one call does: it prints, fills a buffer, or leads to another function. */
 export class Calls {
-  private readonly byStart = new Map<number, PrintCall>();
+  
   private readonly modules: Record<Exclude<Logger['tag'], number | undefined>, string | undefined>;
 
   constructor(
@@ -88,9 +88,9 @@ export class Calls {
   private callAt([from, to]: Span): PrintCall {
     const [first, last] = [this.spans.tokens[from], this.spans.tokens[to - 1]] as [Token, Token];
     const place = placeOf([first, last]);
-    let call = this.byStart.get(place.start);
+    let call = this.file.calls.get(place.start);
     call ??= { ...place, file: this.file.name, wording: '', isWrapped: last.use !== undefined };
-    this.byStart.set(place.start, call);
+    this.file.calls.set(place.start, call);
     return call;
   }
 

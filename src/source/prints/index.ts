@@ -11,7 +11,7 @@ import { Statements } from './statements';
 /** What a header gives to the files that include it. */
 export interface PrintHeader extends Pick<PrintFile, 'globals' | 'types'> {
   /** Its directives alone, which are far quicker to read again for each of those files. */
-  macros: TextFile;
+  macros: Token[];
 }
 
 /** Each header comes after those that it includes. */
@@ -28,6 +28,7 @@ export function readPrints(
   const file: PrintFile = {
     name,
     routines: [],
+calls: new Map(),
     globals: new Map(headers.flatMap(({ globals }) => [...globals])),
     types: new Map(headers.flatMap(({ types }) => [...types])),
   };
@@ -41,13 +42,8 @@ export function readPrints(
 
 export function readPrintHeader(file: TextFile): PrintHeader {
   const tokens = tokenize(file.text);
-  const lines: string[] = [];
-  for (let from = 0, end = 0; from < tokens.length; from = end) {
-    const { directive, offset } = tokens[from] as Token;
-    while (tokens[end]?.directive === directive) end++;
-    const last = tokens[end - 1] as Token;
-    if (directive) lines.push(file.text.slice(offset, last.offset + last.text.length));
-  }
-  const { globals, types } = readPrints('', file);
-  return { globals, types, macros: { text: lines.join('\n'), encoding: file.encoding } };
+  const types: PrintFile['types'] = new Map();
+  addDeclaredTypes(tokens, types);
+  const globals = /=\s*\{?\s*"/.test(file.text) ? readPrints('', file).globals : new Map();
+  return { globals, types, macros: tokens.filter(({ directive }) => directive) };
 }

@@ -1,13 +1,13 @@
 import { hasLiteral, literal, mapLeaves, UNKNOWN_MACRO, value } from '../../../source/prints/model';
 import type { Literal, PrintCall, Routine, Step, Text, Value } from '../../../source/prints/model';
 import { withoutColour } from '../../safe-text';
-import { Node, reach, type Start } from './graph';
+import { Node, startsOf, type Start } from './graph';
 import type { Routines } from './routines';
 import { onlyText, Variables } from './variables';
 
 /** How deep calls are followed, and how many steps the calls of one function may add to it. */
 const MAX_DEPTH = 5;
-const MAX_FOLLOWED_STEPS = 20_000;
+const MAX_FOLLOWED_STEPS = 4000;
 const LOGGER_NAME =
   /^(?:_|log|debug|dbg|trace|verbose|info|warn(?:ing)?|err(?:or)?|fatal|panic|die|msg|message|print|ln|f)+$/i;
 const LINE_END = literal('\n');
@@ -33,7 +33,7 @@ type StepOf<Kind> = Extract<Step, { kind: Kind }>;
 
 /** Follows one function through its branches, loops and calls, into a graph of what it prints. */
 export class Flow {
-  readonly starts: Start[] = [];
+  readonly starts: Start[];
   /** Whether it prints at all, and whether it may leave a line open. */
   prints = false;
   endsOpen = false;
@@ -43,6 +43,8 @@ export class Flow {
   private readonly stored = new Map<string, StepOf<'set'>[]>();
   private room = MAX_FOLLOWED_STEPS;
   private depth = 0;
+/** A function is followed only to where it ends the open line. Its own graph has the rest. */
+private isEndingLine = false;
   private usesSerial = false;
 
   constructor(
@@ -57,24 +59,19 @@ export class Flow {
       const from = { node: this.begin({ isStored: true }), isOpen: false, variables };
       this.add(this.emit(text, call as PrintCall, from).node, new Node('end'));
     }
-    const plain = this.beginnings.filter(({ logged, isStored }) => !logged && !isStored);
-    for (const node of reach(plain.map(({ node }) => node))) {
-      if (node.kind !== 'end') this.starts.push({ node });
-    }
-    for (const start of this.beginnings.filter(({ logged, isStored }) => logged ?? isStored)) {
-      for (const node of reach([start.node])) this.starts.push({ ...start, node });
-    }
+    this.starts = startsOf(this.beginnings);
   }
 
   private begin(how?: Omit<Start, 'node'>): Node {
     const node = new Node('join');
-    this.beginnings.push({ node, ...how });
+    if (!this.isEndingLine) this.beginnings.push({ node, ...how });
     return node;
   }
 
   private add(before: Node, node: Node): Node {
-    before.next.push(node);
-    return node;
+    node.isInHelper = this.depth > 0;
+before.next.push(node);
+return node;
   }
 
   private join(all: readonly (Point | undefined)[]): Point | undefined {
@@ -97,9 +94,10 @@ export class Flow {
   private run(steps: readonly Step[], frame: Frame, from: Point | undefined): Point | undefined {
     let point = from;
     for (const step of steps) {
-      // A label, or a jump that was not understood, may lead here.
+      if (this.isEndingLine && !point?.isOpen) return undefined;
+// A label, or a jump that was not understood, may lead here.
       if (!point && from) point = { ...from, node: this.begin(), isOpen: false };
-      if (frame.callers.length > 0) this.room--;
+      if (this.depth > 0) [this.room, this.routines.room] = [this.room - 1, this.routines.room - 1];
       point &&= this.step(step, frame, point);
     }
     return point;
@@ -190,20 +188,26 @@ export class Flow {
         'use' in leaf && leaf.use ? leaf : { ...leaf, use },
       ),
     );
-    const ends = callees.map((callee) => {
-      const addsLines = point.isOpen || this.routines.flowOf(callee)?.endsOpen;
-      // Else all that it prints is in its own graph.
-      if (!addsLines && !args.some(hasLiteral)) return point;
-      if (callers.length > MAX_DEPTH || this.room <= 0) {
-        return { ...point, node: this.begin(), isOpen: false };
-      }
-      const variables = Variables.atStart(callee, args);
-      this.depth++;
-      const end = this.follow(callee, callers, { ...point, variables });
-      this.depth--;
-      return end && { ...end, variables: point.variables };
-    });
-    return this.join(ends);
+    return this.join(callees.map((callee) => this.enter(callee, args, callers, point)));
+  }
+
+  private enter(callee: Routine, args: Text[], callers: Routine[], point: Point): Point | undefined {
+    const makesNewLines = args.some(hasLiteral) || this.routines.flowOf(callee)?.endsOpen;
+    // All that it prints is in its own graph.
+    if (!makesNewLines && !point.isOpen) return point;
+    const fresh = (): Point => ({ ...point, node: this.begin(), isOpen: false });
+    if (callers.length > MAX_DEPTH || this.room <= 0 || this.routines.room <= 0) {
+      return fresh();
+    }
+    const { isEndingLine } = this;
+    this.isEndingLine ||= !makesNewLines;
+    this.depth++;
+    const variables = Variables.atStart(callee, args);
+    const end = this.follow(callee, callers, { ...point, variables });
+    this.depth--;
+    this.isEndingLine = isEndingLine;
+    const after = end && { ...end, variables: point.variables };
+    return makesNewLines ? after : this.join([after, fresh()]);
   }
 
   private emit(text: Text, call: PrintCall, from: Point): Point {
@@ -236,7 +240,7 @@ export class Flow {
       }
       node = this.add(node, new Node(isOpen ? 'text' : 'end', call));
       node.use = piece.use;
-      node.isInHelper = this.depth > 0;
+      
       node.isValue = piece.isValue ?? false;
       node.isAdded = piece.isAdded ?? false;
       if (isOpen) node.text = part;

@@ -4,6 +4,9 @@ import type { LogLevel, PrintCall, Use, ValueType } from '../../../source/prints
 const LEVEL_WORD =
   /\b(?:err(?:or)?|warn(?:ing)?|wrn|info?|debug|dbg|fatal|trace|verbose|log|fail(?:ed)?|[EWIDV])\b/gi;
 
+/** After many optional prints, each could follow each. Only the nearest nodes count. */
+const MAX_FOLLOWING = 200;
+
 /** One step in printing a line. A path of nodes up to an `end` is a line that the source can print. */
 export class Node {
   private static count = 0;
@@ -30,7 +33,7 @@ export class Node {
 
   /** The nodes that can print next, texts first. Ask only once the graph is complete. */
   get following(): readonly Node[] {
-    return (this.reached ??= reach(this.next).sort(
+    return (this.reached ??= reach(this.next, MAX_FOLLOWING).sort(
       (a, b) => Number(b.kind === 'text') - Number(a.kind === 'text'),
     ));
   }
@@ -61,9 +64,12 @@ function measure({ text, call, use, isAdded }: Node): Measure {
 }
 
 /** These nodes, with each join replaced by what follows it. */
-export function reach(nodes: readonly Node[]): Node[] {
+function reach(nodes: readonly Node[], limit = Infinity): Node[] {
   const seen = new Set(nodes);
-  for (const node of seen) if (node.kind === 'join') for (const it of node.next) seen.add(it);
+  for (const node of seen) {
+ if (seen.size > limit) break;
+ if (node.kind === 'join') for (const it of node.next) seen.add(it);
+}
   return [...seen].filter(({ kind }) => kind !== 'join');
 }
 
@@ -74,4 +80,25 @@ export interface Start {
   logged?: { level?: LogLevel; tag?: string; mayBeBare?: boolean };
   /** The text is put into a buffer, and it is not known who prints that. */
   isStored?: boolean;
+}
+
+/** From the joins after which a line begins. A line that a helper prints alone is in the helper's graph. */
+export function startsOf(beginnings: readonly Start[]): Start[] {
+  const isPlain = ({ logged, isStored }: Start): boolean => !logged && !isStored;
+  const plain = reach(beginnings.filter(isPlain).map(({ node }) => node));
+  const starts = [
+    ...plain.filter(({ kind }) => kind !== 'end').map((node) => ({ node })),
+    ...beginnings.flatMap((it) => (isPlain(it) ? [] : reach([it.node]).map((node) => ({ ...it, node })))),
+  ];
+  if (!starts.some(({ node }) => node.isInHelper)) return starts;
+
+  const before = new Map<Node, Node[]>(starts.map(({ node }) => [node, []]));
+  for (const node of before.keys()) {
+    for (const next of node.next) if (!before.get(next)?.push(node)) before.set(next, [node]);
+  }
+  const isOwn = ({ kind, call, use, isInHelper }: Node): boolean =>
+    isInHelper ? kind === 'text' && use?.depth === 0 : call !== undefined;
+  const leadingToOwn = new Set([...before.keys()].filter(isOwn));
+  for (const node of leadingToOwn) for (const it of before.get(node) ?? []) leadingToOwn.add(it);
+  return starts.filter(({ node }) => leadingToOwn.has(node));
 }

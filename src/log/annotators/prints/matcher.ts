@@ -26,7 +26,7 @@ interface Indexes {
 
 /** Finds the calls that can have printed a line. */
 export class Matcher {
-  private readonly routines = new Routines();
+  readonly routines = new Routines();
   private readonly starts: Start[] = [];
   private indexes?: Indexes;
   private readonly walk = new Walk(() => this.note());

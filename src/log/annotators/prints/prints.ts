@@ -1,10 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { SourceFile } from '../../../source/headers';
 import { readPrintHeader, readPrints, type PrintHeader } from '../../../source/prints';
 import { LOGGER_HEADER } from '../../../source/prints/known-calls';
 import type { PrintFile } from '../../../source/prints/model';
 import { decodeTextFile, type TextFile } from '../../../source/text-file';
 import type { PlainText } from '../../events';
+import { callsIn, type CallInFile } from './calls-in';
 import type { Fit } from './fit';
 import { Matcher } from './matcher';
 import { UnreadFiles } from './unread-files';
@@ -76,23 +78,38 @@ export class Prints {
   match(line: string, entry: PlainText): Fit[] {
     const { unread } = this;
     if (this.wanted.size === 0 && unread.isEmpty) return [];
-    if (!this.matcher) {
-      this.matcher = new Matcher();
-      this.matcher.add(this.parsed([...this.wanted]));
-    }
-    if (unread.isEmpty) return this.matcher.match(line, entry);
+    const matcher = this.matcher ?? this.newMatcher();
+if (unread.isEmpty) return matcher.match(line, entry);
 
     const calledFor = this.take(unread.mayPrint(line.slice(entry.start)));
-    if (calledFor.length) this.matcher.add(this.parsed(calledFor));
-    const fits = this.matcher.match(line, entry);
+    if (calledFor.length) matcher.add(this.parsed(calledFor));
+const fits = matcher.match(line, entry);
     const isSure = ({ start, longest }: Fit): boolean =>
       (longest !== '' && entry.tag !== undefined && start.logged?.tag === entry.tag) ||
       !unread.mayHave(longest);
     return fits.every(isSure) ? fits : [];
   }
 
-  /** Of a file as it stands in an editor, with the headers that it had when it was saved. */
-  read(name: string, file: TextFile): PrintFile {
+  /** Parses the first files a little at a time, so that the first line need not wait for all of them. */
+async prepare(): Promise<void> {
+for (const known of this.wanted) {
+if (!known.parsed) this.parsed([known]);
+await nextTurn();
+}
+}
+
+/** Of a file as it stands in an editor, with the headers that it had when it was saved. */
+  callsIn(name: string, file: TextFile): CallInFile[] {
+return callsIn(this.read(name, file), (this.matcher ?? this.newMatcher()).routines);
+}
+
+private newMatcher(): Matcher {
+this.matcher = new Matcher();
+this.matcher.add(this.parsed([...this.wanted]));
+return this.matcher;
+}
+
+private read(name: string, file: TextFile): PrintFile {
     const known = this.byName.get(name);
     return readPrints(
       name,

@@ -8,7 +8,9 @@ const MAX_WAITING = 30;
 
 /** The functions of the files that have been read, and what each of them prints. */
 export class Routines {
-  private readonly byName = new Map<string, Routine[]>();
+  /** How many more steps of called functions all graphs together may copy. */
+room = 300_000;
+private readonly byName = new Map<string, Routine[]>();
   private readonly flows = new Map<Routine, Flow | undefined>();
   private waiting = 0;
 
@@ -21,7 +23,7 @@ export class Routines {
   named(name: string, from: PrintFile, count: number): Routine[] {
     const all = this.byName.get(name) ?? [];
     if (all.length <= 1) return all;
-    const nearness = all.map(({ file }) => (file === from ? Infinity : sharedFolders(file, from)));
+    const nearness = all.map(({ file }) => (file.name === from.name ? Infinity : sharedFolders(file, from)));
     const most = nearness.reduce((a, b) => Math.max(a, b));
     const nearest = all.filter((_, index) => nearness[index] === most);
     const fitting = nearest.filter(({ parameters }) => parameters.length === count);

@@ -17,6 +17,7 @@ interface Cursor {
 
 /** All the paths that begin alike. It is split only when a line comes here. */
 class Fork {
+  /** Until it is split. They stand before the character or value that leads here. */
   cursors: Cursor[] = [];
   isSplit = false;
   /** The text that all of its paths go on with. */
@@ -89,10 +90,12 @@ export class StartIndex {
   private split(fork: Fork): void {
     let { cursors } = fork;
     [fork.isSplit, fork.cursors] = [true, []];
-    fork.shared = sharedText(cursors);
-    if (fork.shared) cursors = advanced(cursors, fork.shared.length);
     const starts = [...new Set(cursors.map(({ start }) => start))];
-    if (starts.length <= FEW || fork.depth === MAX_DEPTH || (this.room -= cursors.length) < 0) {
+    if (fork.depth > 0) cursors = this.advanced(cursors, 1);
+    const shared = sharedText(cursors);
+    if (shared) cursors = this.advanced(cursors, shared.length);
+    if (this.room > 0) fork.shared = shared;
+    if (starts.length <= FEW || fork.depth === MAX_DEPTH || this.room <= 0) {
       fork.all = starts;
       return;
     }
@@ -101,8 +104,26 @@ export class StartIndex {
       if (node.kind === 'end') fork.ending.push(start);
       else this.branchFor(fork, node, offset).cursors.push(cursor);
     }
-    const branches = [...(fork.byCharacter?.values() ?? []), ...fork.byValue.map((it) => it.fork)];
-    for (const branch of branches) branch.cursors = advanced(branch.cursors, 1);
+  }
+
+  /** Past this many characters of a text, or past a value. It stops short when there is no room. */
+  private advanced(cursors: readonly Cursor[], count: number): Cursor[] {
+    const moved: Cursor[] = [];
+    const entered = new Map<Start, Set<Node>>();
+    for (const { start, node, offset } of cursors) {
+      if (--this.room <= 0) break;
+      if (offset + count < node.text.length) {
+        moved.push({ start, node, offset: offset + count });
+        continue;
+      }
+      const seen = entered.get(start) ?? new Set();
+      entered.set(start, seen);
+      this.room -= node.following.length;
+      for (const next of node.following) {
+        if (seen.size < seen.add(next).size) moved.push({ start, node: next, offset: 0 });
+      }
+    }
+    return moved;
   }
 
   private branchFor(fork: Fork, { kind, text, type }: Node, offset: number): Fork {
@@ -132,20 +153,3 @@ function sharedText(cursors: readonly Cursor[]): string {
   return shared ?? '';
 }
 
-/** Past this many characters of a text, or past a value. */
-function advanced(cursors: readonly Cursor[], count: number): Cursor[] {
-  const moved: Cursor[] = [];
-  const entered = new Map<Start, Set<Node>>();
-  for (const { start, node, offset } of cursors) {
-    if (offset + count < node.text.length) {
-      moved.push({ start, node, offset: offset + count });
-      continue;
-    }
-    const seen = entered.get(start) ?? new Set();
-    entered.set(start, seen);
-    for (const next of node.following) {
-      if (seen.size < seen.add(next).size) moved.push({ start, node: next, offset: 0 });
-    }
-  }
-  return moved;
-}
