@@ -15,8 +15,10 @@ export interface Build {
 /** An older build keeps only the calls that no newer one has, so that the catalogue stays small. */
 export const MAX_WHOLE_BUILDS = 16;
 
-export function buildId(...parts: unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
+export function buildId(name: string | undefined, parts: readonly unknown[]): string {
+  const hash = createHash('sha256').update(name ?? '');
+  for (const part of parts) hash.update(`\n${JSON.stringify(part)}`);
+  return hash.digest('hex').slice(0, 16);
 }
 
 /** Newest first, and each once. Of two with one id the first is kept, with the later time. */

@@ -19,8 +19,7 @@ export class CatalogStore {
       await updateFile(this.path, async () => {
         const stored = await this.read();
         if (stored) catalog.merge(stored);
-        const text = serializeCatalog(catalog);
-        return stored && text === serializeCatalog(stored) ? undefined : text;
+        return stored && isSame(stored, catalog) ? undefined : serializeCatalog(catalog);
       });
     } catch (error) {
       throw fileError('save', this.path, error);
@@ -45,4 +44,13 @@ export class CatalogStore {
       return undefined;
     }
   }
+}
+
+/** A build never changes, but an old one may have lost calls that newer ones have. */
+function isSame(a: Stored, b: Stored): boolean {
+  const [left, right] = [a, b].map(({ builds, source }) => {
+    const outline = builds.map(({ id, at, descriptors }) => [id, at, descriptors.length]);
+    return JSON.stringify([outline, ...serializeCatalog({ builds: [], source })]);
+  });
+  return left === right;
 }

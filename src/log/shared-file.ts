@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, readdir, rename, rm, rmdir, stat } from 'node:fs/promises';
+import { mkdir, open, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -16,7 +16,7 @@ const PATIENCE_MS = 60_000;
  */
 export async function updateFile(
   path: string,
-  update: () => Promise<string | undefined>,
+  update: () => Promise<Iterable<string> | undefined>,
 ): Promise<void> {
   const lock = `${path}.lock`;
   const giveUpAt = Date.now() + PATIENCE_MS;
@@ -30,7 +30,7 @@ export async function updateFile(
 async function tryUpdate(
   path: string,
   lock: string,
-  update: () => Promise<string | undefined>,
+  update: () => Promise<Iterable<string> | undefined>,
 ): Promise<boolean> {
   const draft = join(lock, randomUUID());
   await mkdir(lock, { recursive: true });
@@ -39,7 +39,7 @@ async function tryUpdate(
     if ((await readdir(lock)).length > 1) return false;
     const text = await update();
     if (text === undefined) return true;
-    await file.writeFile(text);
+    await writeFile(file, text);
     await file.sync();
     await file.close();
     await rename(draft, path);

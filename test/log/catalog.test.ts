@@ -101,7 +101,14 @@ describe('its file', () => {
       { text: 'boot' },
       { text: 'count 12', line: 12 },
     ]);
-    expect(serializeCatalog(catalog)).toBe(FIXTURE_2);
+    expect([...serializeCatalog(catalog)].join('')).toBe(FIXTURE_2);
+  });
+
+  it.each(['\n', '\r\n'])('that is large is read in batches, and opens whole (%j)', (end) => {
+    const catalog = catalogOf(...Array.from({ length: 30_000 }, (_, n) => `größe ${n} {"a":1},`));
+    const text = `\ufeff${[...serializeCatalog(catalog)].join('')}`.replaceAll('\n', end);
+    expect(text.length).toBeGreaterThan(3e6);
+    expect(JSON.stringify(catalogFrom(text).all()) === JSON.stringify(catalog.all())).toBe(true);
   });
 
   it.each(['utf8', 'utf16le'] as const)('reads the same as %s with a BOM and CRLF', (encoding) => {

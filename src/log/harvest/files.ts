@@ -134,7 +134,7 @@ export class CatalogReader {
     }
     const status = await stat(path);
     const at = status.isFile() ? status.mtimeMs : Date.now();
-    const id = buildId(resolve(path), at, status.size);
+    const id = buildId(resolve(path), [at, status.size]);
     const content = file.kind === 'elf' ? await file.content() : undefined;
     const hasSymbols = content && catalog.programs.add(path, at, content);
     if (hasSymbols) this.programs.add(path);
