@@ -58,7 +58,7 @@ async function link(folder: string, functions: number): Promise<{ path: string; 
   const sizeWith = async (units: number): Promise<number> => {
     await run(
       'ld.lld',
-      ['-e', '0', '-Ttext=0x42000000', '-o', path, ...Array<string>(units).fill('unit.o')],
+      ['-e', '0', '-X', '-Ttext=0x42000000', '-o', path, ...Array<string>(units).fill('unit.o')],
       folder,
     );
     return statSync(path).size;

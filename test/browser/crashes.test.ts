@@ -99,7 +99,9 @@ test('a pasted dump has frames as links, and marks the line until the file is ed
   await editor.page.mouse.down();
   await editor.page.mouse.up();
   await editor.page.keyboard.up('Control');
-  await expect.poll(() => editor.cursorPlace()).toBe(`main.c:${lineOf('faults')}`);
+  await editor.page
+    .locator('.part.editor .active-line-number', { hasText: `${lineOf('faults')}` })
+    .waitFor();
   await expect.poll(notes).toContain(CAUSE);
   await editor.page.keyboard.type(' ');
   await expect.poll(notes).not.toContain(CAUSE);

@@ -42,6 +42,7 @@ const ENDS_WITH_CALL: Record<Processor, (word: number, half: number) => boolean>
 };
 
 export function followsCall(code: Code, address: number): boolean {
+  if (code.processor === 'riscv' && address % 2 === 1) return false;
   const word = code.wordBefore(withoutThumbBit(code, address));
   return word !== undefined && ENDS_WITH_CALL[code.processor](word, word >>> 16);
 }
