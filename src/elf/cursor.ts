@@ -37,6 +37,11 @@ export class Cursor {
   uint(size: number): number {
     const { bytes, at } = this;
     this.skip(size);
+    if (size === 4 && this.littleEndian) {
+      return (
+        (bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24)) >>> 0
+      );
+    }
     let value = 0;
     if (this.littleEndian) for (let i = size - 1; i >= 0; i--) value = value * 256 + bytes[at + i]!;
     else for (let i = 0; i < size; i++) value = value * 256 + bytes[at + i]!;

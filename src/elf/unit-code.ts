@@ -38,10 +38,12 @@ export class UnitCode {
   }
 
   lineAt(address: number): { file: string | undefined; line: number } | undefined {
-    const sequence = this.sequences.find((each) => covers(each, address));
     const table = this.unit.lines;
+    const near = table?.rowsAround(address);
+    const isLive = near && this.unit.dwarf.elf.isCode(near.addresses[0]!);
+    const sequence = (isLive ? near : this).sequences.find((each) => covers(each, address));
     if (!sequence || !table) return undefined;
-    const { addresses, files, lines } = table.rows;
+    const { addresses, files, lines } = isLive ? near : table.rows;
     const row = lastAtMost(addresses, address, sequence.first, sequence.last);
     return { file: table.file(files[row])?.path, line: lines[row] ?? 0 };
   }

@@ -70,6 +70,9 @@ export class LineTable {
   private readonly lists: Cursor;
   private listed?: { folders: Listed[]; files: Listed[] };
   private knownRows?: Rows;
+  /** The sequences that `rowsAround` has passed, and where each starts in the program. */
+  private readonly passed: { start: number; end: number; at: number; rows?: Rows }[] = [];
+  private readonly unread: Cursor;
 
   constructor(
     private readonly unit: TableUnit,
@@ -82,6 +85,7 @@ export class LineTable {
     this.encoding = { ...unit.encoding, version, offsetSize };
     const header = body.enter(body.uint(offsetSize));
     this.program = body;
+    this.unread = body.from(body.at);
     this.instructionSize = header.byte();
     header.skip(version >= 4 ? 2 : 1);
     this.lineBase = (header.byte() << 24) >> 24;
@@ -92,7 +96,28 @@ export class LineTable {
   }
 
   get rows(): Rows {
-    return (this.knownRows ??= this.run());
+    return (this.knownRows ??= this.readAll());
+  }
+
+  /** Only the sequence that has an address, which is far less work. Never one at address 0. */
+  rowsAround(address: number): Rows | undefined {
+    const { passed, unread } = this;
+    for (let index = 0; index < passed.length || !unread.done; index++) {
+      if (index === passed.length) {
+        const { at } = unread;
+        const { start = 0, end = 0 } = this.run(unread) ?? {};
+        this.unit.dwarf.spend(1 + (unread.at - at) / 16);
+        passed.push({ start, end, at });
+      }
+      const each = passed[index]!;
+      if (each.start === 0 || address < each.start || address >= each.end) continue;
+      if (!each.rows) {
+        each.rows = { addresses: [], files: [], lines: [], sequences: [] };
+        each.rows.sequences.push(this.run(unread.from(each.at), each.rows)!);
+      }
+      return each.rows;
+    }
+    return undefined;
   }
 
   file(index: number | undefined): SourceFile | undefined {
@@ -160,18 +185,27 @@ export class LineTable {
     return list;
   }
 
-  private run(): Rows {
-    const { instructionSize, lineBase, lineRange, argumentCounts } = this;
+  private readAll(): Rows {
     const cursor = this.program.from(this.program.at);
     const rows: Rows = { addresses: [], files: [], lines: [], sequences: [] };
-    const { addresses, files, lines, sequences } = rows;
-    const firstSpecial = argumentCounts.length + 1;
     // A row takes about four bytes here, and a quarter of an object's memory.
     this.unit.dwarf.spend((cursor.end - cursor.at) / 16);
+    while (!cursor.done) {
+      const sequence = this.run(cursor, rows);
+      if (sequence) rows.sequences.push(sequence);
+    }
+    return rows;
+  }
+
+  /** Runs the program to the end of one sequence. Without `rows`, it only finds its addresses. */
+  private run(cursor: Cursor, rows?: Rows): Sequence | undefined {
+    const { instructionSize, lineBase, lineRange, argumentCounts } = this;
+    const firstSpecial = argumentCounts.length + 1;
+    const first = rows?.addresses.length ?? 0;
+    let start = -1;
     let address = 0;
     let file = 1;
     let line = 1;
-    let first = 0;
     while (!cursor.done) {
       const opcode = cursor.byte();
       if (opcode >= firstSpecial || opcode === Opcode.copy) {
@@ -179,22 +213,20 @@ export class LineTable {
           address += instructionSize * Math.floor((opcode - firstSpecial) / lineRange);
           line += lineBase + ((opcode - firstSpecial) % lineRange);
         }
-        addresses.push(address);
-        files.push(file);
-        lines.push(line);
+        if (start < 0) start = address;
+        rows?.addresses.push(address);
+        rows?.files.push(file);
+        rows?.lines.push(line);
       } else if (opcode === Opcode.extended) {
         const length = cursor.varUint();
         const next = cursor.at + length;
         const extended = length > 0 ? cursor.byte() : 0;
         if (extended === Extended.setAddress && length <= 9) address = cursor.uint(length - 1);
-        if (extended === Extended.endSequence) {
-          const last = addresses.length;
-          if (last > first) sequences.push({ start: addresses[first]!, end: address, first, last });
-          address = 0;
-          file = line = 1;
-          first = last;
-        }
         cursor.skip(next - cursor.at);
+        if (extended === Extended.endSequence) {
+          const last = rows?.addresses.length ?? 0;
+          return start < 0 ? undefined : { start, end: address, first, last };
+        }
       } else if (opcode === Opcode.advanceAddress) address += instructionSize * cursor.varUint();
       else if (opcode === Opcode.advanceLine) line += cursor.varInt();
       else if (opcode === Opcode.setFile) file = cursor.varUint();
@@ -203,6 +235,6 @@ export class LineTable {
         address += instructionSize * Math.floor((255 - firstSpecial) / lineRange);
       } else for (let count = argumentCounts[opcode - 1]!; count > 0; count--) cursor.varUint();
     }
-    return rows;
+    return undefined;
   }
 }

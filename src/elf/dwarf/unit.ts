@@ -21,13 +21,13 @@ interface AllUnits extends DebugSections {
 
 /** A unit's entries in the order of the file. Numbers, since few of them are ever looked at. */
 interface Tree {
-  offsets: number[];
+  offsets: Int32Array;
   /** Of each entry's abbreviation. */
-  codes: number[];
+  codes: Int32Array;
   /** Each entry's parent, as an index; -1 for the root. */
-  parents: number[];
+  parents: Int32Array;
   /** The index after each entry's last descendant. */
-  ends: number[];
+  ends: Int32Array;
 }
 
 /** What one source file left in `.debug_info`. Offsets count from the start of that section. */
@@ -135,10 +135,10 @@ export class Unit {
 
   private scan(): Tree {
     const cursor = this.body.from(this.body.at);
-    const tree: Tree = { offsets: [], codes: [], parents: [], ends: [] };
-    const { offsets, codes, parents, ends } = tree;
     // An entry takes about ten bytes here, and a third of an object's memory.
     this.dwarf.spend((cursor.end - cursor.at) / 30);
+    const column = (): Int32Array => new Int32Array(1 + (cursor.end - cursor.at) / 8);
+    let [offsets, codes, parents, ends] = [column(), column(), column(), column()];
     let count = 0;
     let open = -1;
     let depth = 0;
@@ -155,6 +155,14 @@ export class Unit {
       const { size, forms, hasChildren } = this.abbreviations.get(code);
       if (size !== undefined) cursor.skip(size);
       else for (let index = 0; index < forms.length; index++) forms[index]!.skip(cursor);
+      if (count === offsets.length) {
+        [offsets, codes, parents, ends] = [
+          doubled(offsets),
+          doubled(codes),
+          doubled(parents),
+          doubled(ends),
+        ];
+      }
       offsets[count] = offset;
       codes[count] = code;
       parents[count] = open;
@@ -165,7 +173,8 @@ export class Unit {
       }
       count++;
     } while (open >= 0);
-    return tree;
+    const used = (all: Int32Array): Int32Array => all.subarray(0, count);
+    return { offsets: used(offsets), codes: used(codes), parents: used(parents), ends: used(ends) };
   }
 }
 
@@ -278,6 +287,12 @@ export class Entry {
       ? this.unit.dwarf.unitAt(value.number)?.entry(value.number)
       : undefined;
   }
+}
+
+function doubled(column: Int32Array): Int32Array {
+  const longer = new Int32Array(2 * column.length);
+  longer.set(column);
+  return longer;
 }
 
 function completed(entry: Entry): Entry | undefined {
