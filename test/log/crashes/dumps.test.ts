@@ -100,6 +100,7 @@ describe('ESP32', () => {
   });
 
   test.each([
+    ['Guru Meditation Error of type LoadProhibited occurred on core  0.', 'LoadProhibited: a read'],
     ['assert failed: run pump.c:9 (level < 100)', 'Assertion failed (level < 100)'],
     ['***ERROR*** A stack overflow in task pump has been detected.', 'Stack overflow in task pump'],
     ['E (5000) task_wdt: Task watchdog got triggered. The following tasks', 'Task watchdog'],
@@ -231,6 +232,8 @@ describe('Cortex-M', () => {
     '[ERROR] fault: stacked_lr = 0x%L, stacked_pc = 0x%P',
     'In Hard Fault Handler\nLR = 0xFFFFFFF9\nSCB->HFSR = 0x40000000\n  lr   0x%L\n  pc   0x%P',
     'r0=0 r1=%m r2=0 r3=0 r12=0 lr=%l pc=%p psr=61000000',
+    'HardFault at pc=%p, lr=%l',
+    '12:00:01.123 -> [HardFault]\n- Stack frame:\n LR  = %l\n PC  = %p\n LR/EXC_RETURN= fffffff9',
     'PC: 0x%P LR: 0x%L',
     'LR = 0x%L\nPC = 0x%P',
   ])('home-made: %j', (shape) => {
@@ -347,6 +350,24 @@ call trace:
   });
 });
 
+test('a time stamp before each line, as in a dump copied from another monitor, changes nothing', () => {
+  const exception = `Exception (29):\nepc1=0x${x8(xtensa.pc)} excvaddr=0x00001000`;
+  for (const [firmware, dump] of [
+    [xtensa, dumps.xtensaPanic(xtensa)],
+    [xtensa, dumps.esp8266(xtensa, exception)],
+    [riscv, dumps.riscvPanic(riscv)],
+    [arm, dumps.mbedFault(arm)],
+    [arm, dumps.teensy(arm)],
+    [arm, dumps.cmBacktrace(arm, 1)],
+  ] as const) {
+    const { frames, crash } = on(firmware, dump);
+    for (const stamp of ['12:00:01.123 -> ', '[12:00:01]', '12:00:01.123 ']) {
+      const stamped = on(firmware, dump.replace(/^/gm, stamp));
+      expect([stamped.frames, stamped.crash]).toEqual([frames, crash]);
+    }
+  }
+});
+
 describe('ordinary lines', () => {
   const ORDINARY = [
     'entry 0x%P',
@@ -359,6 +380,8 @@ describe('ordinary lines', () => {
     'R1=100 R2=220 R3=470\npc=%p',
     'I2C bus fault\nbytes from PC: %p',
     'hard fault count: 0\npc=%p',
+    'hard fault handler installed\npc=%p',
+    'Stack memory: 1024 bytes free',
     'Connected to PC: 192.168.1.4',
     'Location: 0x%P',
     'Fatal exception:0 flag:6 (EXT_SYS_RST) epc1:0x00000000 epc2:0x00000000 epc3:0x00000000 excvaddr:0x00000000',

@@ -34,9 +34,12 @@ export async function buildFirmware(chip: Chip, flags = ''): Promise<Firmware> {
   const { path, elf } = await buildProgram(chip, all, [SOURCE]);
   const listing = await run(`${tools}-objdump`, ['-d', path]);
   const instructionsOf = (name: string) =>
-    [...listing.split(`<${name}>:`)[1]!.split('\n\n')[0]!.matchAll(/^ *(\w+):\t[^\t]+\t(\S+)/gm)].map(
-      ([, address, mnemonic]) => ({ address: parseInt(address!, 16), mnemonic: mnemonic! }),
-    );
+    [
+      ...listing
+        .split(`<${name}>:`)[1]!
+        .split('\n\n')[0]!
+        .matchAll(/^ *(\w+):\t[^\t]+\t(\S+)/gm),
+    ].map(([, address, mnemonic]) => ({ address: parseInt(address!, 16), mnemonic: mnemonic! }));
   const thumb = chip === 'arm' ? 1 : 0;
   const afterCall = (name: string): number => {
     const code = instructionsOf(name);

@@ -1,19 +1,30 @@
 import type { CodeAddress } from './addresses';
 import { spelledStatus } from './causes';
 import { Dump } from './dump';
-import { findRegisters, startAgain, takeRegisters } from './registers';
+import { findRegisters, isWide, startAgain, takeRegisters } from './registers';
 import { faultName, SHAPES, type Shape } from './shapes';
 
-/** Every line that can begin a dump has one of these, as has a line with an ELF file's hash. */
-const SIGN =
-  /fault|panic|crash|abort|assert|exception|stack|trace|watchdog|wdt|_check|corrupt|exccause|mcause|register dump|mbedos|executing|addr2line|sha256|发生|\b(?:pc|lr|[ar]0|mepc|epc1)\b/i;
-const FAULT = /(hard|bus|usage|secure|mpu|mem(?:ory)?[ _]?(?:manage(?:ment)?)?)[ _-]?fault/i;
-/** A line that announces a fault, as against "I2C bus fault" or "hard fault count: 0". */
-const FAULT_HEADING = new RegExp(
-  `(?:^\\W*(?:in )?|(?=hard))${FAULT.source}(?!s|.*[:=] ?\\d+\\s*$)`,
+const HINT = /(?<!de)fault|panic|crash|exception|assert|watchdog/i;
+/**
+ * Every line that can begin a dump has one of these, as has a line with an ELF file's hash.
+ * Only plain words: with anything else in it, the expression takes twice as long.
+ */
+const SIGN = new RegExp(
+  [
+    'fault|panic|crash|exception|assert|watchdog|pc|lr|r0|a0: |cause: |exccause|backtrace|abort',
+    'stack memory:|stack smashing|stack overflow|stack>>>|wdt reset|error_check|corrupt heap',
+    'meditation|register dump|mbedos|executing from|addr2line|sha256|发生',
+  ].join('|'),
   'i',
 );
-const HINT = /(?<!de)fault|panic|crash|exception|assert|watchdog/i;
+const PROVING_SHAPES = SHAPES.filter(({ proves }) => proves);
+const FAULT = /(hard|bus|usage|secure|mpu|mem(?:ory)?[ _]?(?:manage(?:ment)?)?)[ _-]?fault/i;
+/** A line that announces a fault, as against "I2C bus fault" or "hard fault handler installed". */
+const FAULT_HEADING = new RegExp(
+  `(?:\\bin |(?<![a-z] ?))${FAULT.source}` +
+    '(?:[\\W_]|handler|exception|detected|occurr?ed|error|at|all numbers in hex)*(?:$|(?:pc|lr|r0)\\b)',
+  'i',
+);
 /** A dump is over after this many lines in a row that are not understood. */
 const MAX_STRANGERS = { none: 1, hinted: 3, named: 8, sure: 12 };
 
@@ -50,8 +61,8 @@ export class DumpReader {
 
   private readShape(line: string, message: string): DumpLine | undefined {
     const isInside = this.dump?.isSure || this.dump?.certainty === 'named';
-    for (const shape of SHAPES) {
-      if (!shape.proves && !isInside) continue;
+    if (!isInside && !SIGN.test(line)) return undefined;
+    for (const shape of isInside ? SHAPES : PROVING_SHAPES) {
       const match =
         shape.pattern.exec(message) ?? (line === message ? null : shape.pattern.exec(line));
       if (!match) continue;
@@ -106,12 +117,8 @@ export class DumpReader {
       isHeading ||
       status !== 0 ||
       addresses.length > 0 ||
-      registers.some(isPadded);
+      registers.some((it) => isWide(it) || it.name.length > 2);
     if (isKnown && !isOwn && dump.addresses.length > 0) return undefined;
     return { dump, addresses, isCrash: isKnown };
   }
-}
-
-function isPadded({ name, spelling }: { name: string; spelling: string }): boolean {
-  return spelling.length > 6 || /^0x/i.test(spelling) || name.length > 2;
 }

@@ -85,7 +85,8 @@ function provesCrash(register: Register, { certainty, registers }: Dump): boolea
   );
 }
 
-function isWide({ spelling }: Register): boolean {
+/** As a register is printed, and a count is not. */
+export function isWide({ spelling }: Register): boolean {
   return /^0x|^.{7}/i.test(spelling);
 }
 

@@ -27,7 +27,7 @@ const numberIn = (digits = ''): number => parseInt(digits, 16);
 
 const ESP_IDF: Shape[] = [
   {
-    pattern: /Guru Meditation Error: Core +\d+ panic'ed \((.+?)\)/,
+    pattern: /Guru Meditation Error(?:: Core +\d+ panic'ed \(| of type )(.+?)(?:\)| occurred)/,
     proves: ESP32,
     encloses: true,
     name: '$1',
@@ -77,7 +77,7 @@ const ESP_IDF: Shape[] = [
   },
   // The rest of a backtrace that a terminal has wrapped.
   { pattern: /0x[\da-f]{8}:0x[\da-f]{8}/i, read: backtrace },
-  { pattern: /Stack memory:/, proves: ['riscv'], joins: always },
+  { pattern: /Stack memory:\s*$/, proves: ['riscv'], joins: always },
   // Instructions, which would pass for a row of the stack.
   { pattern: /Memory dump at 0x/ },
   { pattern: /Rebooting\.\.\.|CPU halted\./, ends: always },
@@ -85,7 +85,7 @@ const ESP_IDF: Shape[] = [
 
 const ESP8266: Shape[] = [
   {
-    pattern: /(?<!\w ?)Exception \((\d+)\):\s*$|Fatal exception \(?(\d+)(?:\):|\(\w+\):)/,
+    pattern: /Exception \((\d+)\):\s*$|Fatal exception \(?(\d+)(?:\):|\(\w+\):)/,
     proves: XTENSA,
     // The SDK and then the Arduino core may each report it.
     joins: (dump) => !dump.hasStackHeading && dump.is('xtensa'),
@@ -211,7 +211,7 @@ const ANY: Shape[] = [
     read: ([at], dump) => void (dump.dataAddress = numberIn(at)),
   },
   {
-    pattern: /(?:^|\s)(?:0x)?[\da-f]{8}:((?: {1,4}(?:0x)?[\da-f]{8}\b)+)/i,
+    pattern: /\b(?:0x)?[\da-f]{8}:((?: {1,4}(?:0x)?[\da-f]{8}\b)+)/i,
     read: ([words], dump) => stackWords(words, dump),
   },
   {
