@@ -280,6 +280,17 @@ describe('Cortex-M', () => {
   );
 });
 
+test('a home-made dump on RISC-V', () => {
+  const dump = `HardFault_Handler\nmepc  :${x8(riscv.pc)}\nmcause:00000007\nmtval :10000000`;
+  const { frames, crash } = on(riscv, dump);
+  expect(frames).toEqual([AT_FAULT]);
+  expect(crash?.cause).toBe('Store access fault: a write to an invalid address (0x10000000)');
+});
+
+test('a fault of something else before a dump does not name it', () => {
+  expect(on(arm, `I2C bus fault\nHardFault\nPC=${x8(arm.pc)}`).crash?.cause).toBe('Hard fault');
+});
+
 describe('Zephyr', () => {
   const FOLDER = 'test/recordings/zephyr/fault';
   type Code = { address: string; lookUp?: string; function?: string; line?: number };

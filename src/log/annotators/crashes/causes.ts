@@ -99,7 +99,8 @@ function exceptionCause({ name, registers }: Dump): Cause {
   const byCode = RISCV[registers.get('mcause') ?? -1] ?? (code > 8 ? XTENSA[code] : undefined);
   const plain = name?.replace('/AMO', '').toLowerCase();
   const known = [...Object.values(XTENSA), ...Object.values(RISCV)];
-  const exception = name ? known.find(([it]) => it.toLowerCase() === plain) : byCode;
+  const exception =
+    name && name !== 'Hard fault' ? known.find(([it]) => it.toLowerCase() === plain) : byCode;
   if (!exception) return { name };
   const address = exception[2] && (registers.get('excvaddr') ?? registers.get('mtval'));
   return { name: exception[0], words: exception[1], address };

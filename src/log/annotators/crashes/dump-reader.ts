@@ -18,6 +18,7 @@ const SIGN = new RegExp(
   'i',
 );
 const PROVING_SHAPES = SHAPES.filter(({ proves }) => proves);
+const ANY_PROOF = new RegExp(PROVING_SHAPES.map(({ pattern }) => pattern.source).join('|'), 'i');
 const FAULT = /(hard|bus|usage|secure|mpu|mem(?:ory)?[ _]?(?:manage(?:ment)?)?)[ _-]?fault/i;
 /** A line that announces a fault, as against "I2C bus fault" or "hard fault handler installed". */
 const FAULT_HEADING = new RegExp(
@@ -61,7 +62,7 @@ export class DumpReader {
 
   private readShape(line: string, message: string): DumpLine | undefined {
     const isInside = this.dump?.isSure || this.dump?.certainty === 'named';
-    if (!isInside && !SIGN.test(line)) return undefined;
+    if (!isInside && !ANY_PROOF.test(line)) return undefined;
     for (const shape of isInside ? SHAPES : PROVING_SHAPES) {
       const match =
         shape.pattern.exec(message) ?? (line === message ? null : shape.pattern.exec(line));
@@ -95,12 +96,13 @@ export class DumpReader {
     const status = this.dump ? spelledStatus(message) : 0;
     if (registers.length === 0 && !isHint && status === 0) return undefined;
 
+    const isHeading = fault !== undefined && FAULT_HEADING.test(message);
+    if (isHeading && this.dump?.certainty === 'hinted') this.dump = undefined;
     let dump = (this.dump ??= new Dump());
     if (startAgain(registers, dump)) {
       const name = dump.nextName;
       dump = this.dump = Object.assign(new Dump(), name && { name, certainty: 'named' });
     }
-    const isHeading = FAULT_HEADING.test(message);
     if (isHint && dump.certainty === 'none') dump.certainty = 'hinted';
     if (isHeading && !dump.isSure) dump.certainty = 'named';
     if (isHeading) dump.narrow(['arm']);

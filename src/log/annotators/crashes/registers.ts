@@ -67,6 +67,8 @@ export function takeRegisters(registers: readonly Register[], dump: Dump): CodeA
     if (!dump.isAside && !dump.registers.has(name)) dump.registers.set(name, value);
     const [processor] = OWN_REGISTERS.find(([, names]) => names.test(name)) ?? [];
     if (processor) dump.narrow([processor]);
+    // Some RISC-V chips call their handler "HardFault" too.
+    if (name === 'mepc' || name === 'mcause') dump.processors = ['riscv'];
   }
   const code = fresh.filter(({ name }) => PC.test(name) || name === 'lr' || name === 'ra');
   if (code.some((register) => provesCrash(register, dump))) dump.certainty = 'sure';
