@@ -1,4 +1,5 @@
-import { fieldsAndFailuresOf, wholeText, type Field } from '../log/annotators/numbers/fields';
+import { wholeText, type Field } from '../log/annotators/numbers/fields';
+import { Survey } from '../log/annotators/numbers/survey';
 import { wordingOf } from '../log/annotators/numbers/wording';
 import type { Entry } from '../log/events';
 import type { Value } from '../rpc/model';
@@ -117,18 +118,23 @@ export function asNumber(value: Value): number {
 function collect(all: Iterable<Series>, row: Row): void {
   const { kind, entry, seq, at } = row;
   const label = markLabel(row);
-  let fields: readonly Field[] | undefined;
+  let survey: Survey | undefined;
   for (const series of all) {
     const { source } = series;
     if (label) series.restart({ seq, time: at, label });
     else if (kind === 'loss') series.addGap();
     if (!entry || !mayHold(entry, source)) continue;
-    const found = (fields ??= fieldsAndFailuresOf(entry)).filter((it) => fits(source, entry, it));
+    const known = (survey ??= Survey.of(entry));
+    const found = known.fields.filter((it) => fits(source, entry, it));
     if (!found[0]) continue;
-    const wording = wordingOf(entry, found[0]);
+    const wording = known.wordingOf(found[0]);
     if (wording !== (source.wording ?? wording)) continue;
     series.wordings.add(wording);
-    series.add(found, at, entry.time);
+    series.add(
+      found.map((it) => known.valueIn(entry, it)),
+      at,
+      entry.time,
+    );
     series.hasGuesses ||= kind === 'message' && entry.guess === true;
   }
 }

@@ -87,6 +87,17 @@ describe('a series', () => {
     });
   });
 
+  test.each([
+    ['id=%d t=%d', [1, 2], { 't (1)': [0, 2, 4], 't (2)': [1, 3, 5] }],
+    ['%s t=%d', ['in', 'out'], { 't (in)': [0, 2, 4], 't (out)': [1, 3, 5] }],
+    ['n=%d t=%d', [1, 2], { t: [0, 1, 2, 3, 4, 5] }],
+    ['t=%d.%d', [1, 2], { t: [1, 2.1, 1.2, 2.3, 1.4, 2.5] }],
+  ])('of the message %j follows its other arguments', (format, firsts, expected) => {
+    const { at, values } = plotting('t');
+    for (let n = 0; n < 6; n++) at(n, message(format, [firsts[n % 2]!, n]));
+    expect(values()).toEqual(expected);
+  });
+
   test('has one wording whatever the other values of its line are', () => {
     const { at, all } = plotting('out');
     at(

@@ -14,6 +14,7 @@ interface Written {
   start: number;
   end: number;
   value?: number;
+  slot: number;
 }
 
 const layouts = new BoundedCache<Piece[]>(4096);
@@ -24,13 +25,12 @@ export function inArguments(message: LogMessage, inText: (text: string) => Field
   const { text, written } = writeInDecimal(message);
   const named = inText(text);
   const fields: Field[] = [];
-  for (const { start, end, value } of written) {
+  for (const { start, end, value, slot } of written) {
     const found = named.filter((field) => field.start < end && field.end > start);
     for (const field of found) {
       // A number may be in a string, or be made of two arguments, as by `%d.%02d`.
-      const isExact = value !== undefined && field.start >= start - 1 && field.end <= end;
-      const sign = field.start < start && text[field.start] === '-' ? -1 : 1;
-      if (fields.at(-1) !== field) fields.push(isExact ? { ...field, value: sign * value } : field);
+      const isExact = value !== undefined && field.start >= start && field.end <= end;
+      if (fields.at(-1) !== field) fields.push(isExact ? { ...field, value, slot } : field);
     }
     JOINED.lastIndex = start;
     if (value === undefined || found.length > 0 || JOINED.test(text.slice(0, end + 2))) continue;
@@ -56,7 +56,7 @@ function writeInDecimal({ format, args }: LogMessage): { text: string; written: 
       shown = shown.replace(/\S/g, '1');
     }
     const value = 'scpH'.includes(letter) ? undefined : Number(args[slot - 1]);
-    const span = { start: text.length, end: text.length + shown.length, value };
+    const span = { start: text.length, end: text.length + shown.length, value, slot: slot - 1 };
     if (value !== undefined || letter === 's') written.push(span);
     text += shown;
   }

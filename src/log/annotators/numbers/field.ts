@@ -5,6 +5,8 @@ export interface Field {
   /** Where it stands in the entry's whole text, without colour codes. */
   start: number;
   end: number;
+  /** In a message: the index of the argument that is its value. */
+  slot?: number;
   /** Its own time on the device's clock, in milliseconds. */
   time?: number;
   /** It is a point of an x-y plot, and `value` is its y. */

@@ -27,3 +27,11 @@ export function wordingOf(entry: Entry & Pick<PlainText, 'start'>, field: Field)
     .trim();
   return id === undefined || file === undefined ? wording : `${wording} (${fileName(file)})`;
 }
+
+/** Whether this field's value may be a part of the wordings of the fields after it. */
+export function isIndex(entry: Entry, field: Field): boolean {
+  // Any other value in its place would be one too.
+  const text = wholeText(entry);
+  INDEX.lastIndex = field.start;
+  return INDEX.test(`${text.slice(0, field.start)}1${text.slice(field.end)}`);
+}
