@@ -31,8 +31,8 @@ export function startFeatures(
   const services: Services = { context, log, messages, devices };
   context.subscriptions.push(log);
   const panel = registerPanel(services);
-registerLogs(services, panel);
-registerCrashes(services);
+  registerLogs(services, panel);
+  registerCrashes(services);
   registerFirmware(services);
   const sidebar = registerMethods(services, panel);
   const recordings = registerConnection(services, statusItem);

@@ -11,8 +11,8 @@ export interface CallTest {
 }
 
 export interface ChosenCall {
-/** Several calls can make one line. */
-chain: readonly CallTest[];
+  /** Several calls can make one line. */
+  chain: readonly CallTest[];
   /** As in `main.c:12`. */
   label: string;
   /** Tells it from other calls with that label. */
@@ -22,7 +22,8 @@ chain: readonly CallTest[];
 
 export function isFrom(call: CallTest, entry: Entry): boolean {
   const { id = NaN, format } = entry;
-  if (!call.keys.includes(id) && (format === undefined || !call.keys.includes(format))) return false;
+  if (!call.keys.includes(id) && (format === undefined || !call.keys.includes(format)))
+    return false;
   const places = currentPlaces(entry);
   return places.length ? places.some(call.isAt) : call.takesUnplaced;
 }
@@ -42,7 +43,9 @@ export class ChosenCalls {
   }
 
   passes(entry: Entry | undefined): boolean {
-    const own = entry ? this.all.filter(({ chain }) => chain.some((call) => isFrom(call, entry))) : [];
+    const own = entry
+      ? this.all.filter(({ chain }) => chain.some((call) => isFrom(call, entry)))
+      : [];
     const shows = ({ isShown }: ChosenCall): boolean => isShown;
     return own.some(shows) || (own.length === 0 && !this.all.some(shows));
   }

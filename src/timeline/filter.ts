@@ -21,7 +21,7 @@ export interface Filter {
   /** As the compiler spelled it. */
   file?: string;
   tag?: string;
-calls?: ChosenCalls;
+  calls?: ChosenCalls;
 }
 
 export const NO_FILTER: Filter = { text: '', regex: false };
@@ -85,7 +85,7 @@ export class FilteredRows {
     let rows = file === undefined ? batch : batch.filter(isFromFile);
     if (tag !== undefined) rows = rows.filter(({ entry }) => entry?.tag === tag);
     if (calls?.all.length) rows = rows.filter(({ entry }) => calls.passes(entry));
-if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
+    if (level) rows = rows.filter((row) => LEVELS.indexOf(levelOf(row)) >= LEVELS.indexOf(level));
     if (!pattern) return rows;
     const search = (): Row[] => rows.filter((row) => pattern.test(plainText(row)));
     const found = regex ? withinTimeLimit(search) : search();

@@ -13,7 +13,7 @@ export interface Hit {
 
 /** Of a line of text: all of it after its logger's prefix. */
 export function messageOf(entry: Entry & Pick<PlainText, 'whole' | 'start'>): string {
-return withoutColour(entry.whole ?? entry.text).slice(entry.start);
+  return withoutColour(entry.whole ?? entry.text).slice(entry.start);
 }
 
 /** How often each log or print call was heard. */
@@ -22,8 +22,8 @@ export class Hits {
 
   private readonly printingFiles = new Set<string>();
 
-add(message: Entry & Pick<PlainText, 'continues'>): void {
-if (message.continues) return;
+  add(message: Entry & Pick<PlainText, 'continues'>): void {
+    if (message.continues) return;
     const key = message.id ?? message.format ?? '';
     let hits = this.byKey.get(key);
     if (!hits && this.byKey.size < MAX_KINDS) this.byKey.set(key, (hits = []));
@@ -32,15 +32,16 @@ if (message.continues) return;
       hit.count++;
       hit.last = message;
     } else if (hits) {
-if (hits.push({ count: 1, last: message }) > MAX_PLACES) hits.shift();
-if (message.id === undefined) for (const { file } of currentPlaces(message)) this.printingFiles.add(file);
-}
-}
+      if (hits.push({ count: 1, last: message }) > MAX_PLACES) hits.shift();
+      if (message.id === undefined)
+        for (const { file } of currentPlaces(message)) this.printingFiles.add(file);
+    }
+  }
 
-/** Whether a call in this file has been heard without an id. Other files need not be parsed. */
-hasLinesFrom(file: string): boolean {
-return this.printingFiles.has(file);
-}
+  /** Whether a call in this file has been heard without an id. Other files need not be parsed. */
+  hasLinesFrom(file: string): boolean {
+    return this.printingFiles.has(file);
+  }
 
   /** By the id, or by the format where messages carry none. One for each place that sent it. */
   get(key: number | string): Hit[] | undefined {
@@ -53,6 +54,9 @@ return this.printingFiles.has(file);
 }
 
 function isSamePlace(a: Entry, b: Entry): boolean {
-const [left, right] = [a.file === undefined ? a.places?.[0] : a, b.file === undefined ? b.places?.[0] : b];
-return a.file === b.file && left?.line === right?.line && left?.file === right?.file;
+  const [left, right] = [
+    a.file === undefined ? a.places?.[0] : a,
+    b.file === undefined ? b.places?.[0] : b,
+  ];
+  return a.file === b.file && left?.line === right?.line && left?.file === right?.file;
 }

@@ -91,7 +91,9 @@ test('any call of a line shows or hides its lines, until that is undone in the p
 
 test('a click on a number plots it', async () => {
   await panel.getByRole('button', { name: 'Pause', exact: true }).click();
-  await row(panel, 'Temperature').getByText(/^2\d\.\d\d$/).click();
+  await row(panel, 'Temperature')
+    .getByText(/^2\d\.\d\d$/)
+    .click();
   await panel.getByRole('button', { name: 'Pause', exact: true }).click();
   await expect.poll(() => legend(panel)).toEqual([expect.stringContaining('Temperature')]);
   await editor.screenshot('prints-plot');

@@ -61,7 +61,7 @@ function showRows(view: RowsView): void {
   toolbar.showProblem(view.filterProblem);
   empty.textContent = view.total > 0 ? '' : view.emptyText;
   toolbar.showNote(view.note);
-toolbar.showCalls(view.calls);
+  toolbar.showCalls(view.calls);
 }
 
 function receive(message: ToPanel): void {

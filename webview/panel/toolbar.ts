@@ -45,9 +45,9 @@ export class Toolbar {
   private readonly note = element('button', { class: 'note' });
 
   private readonly calls = element('div', { class: 'calls' });
-private shownCalls = '';
+  private shownCalls = '';
 
-constructor(private readonly listener: ToolbarListener) {
+  constructor(private readonly listener: ToolbarListener) {
     this.pause = new Toggle('debug-pause', 'Pause', (paused) => listener.setPaused(paused));
     this.note.addEventListener('click', () => listener.setPaused(!this.pause.on));
     this.filter.addEventListener('input', this.changed);
@@ -62,8 +62,8 @@ constructor(private readonly listener: ToolbarListener) {
       this.device,
       element('div', { class: 'box filter' }, this.filter, this.regex.node),
       this.calls,
-this.note,
-this.level,
+      this.note,
+      this.level,
       this.tag,
       this.file,
       this.time,
@@ -114,19 +114,24 @@ this.level,
   }
 
   /** A click on one takes it out of the filter. */
-showCalls(labels: readonly string[]): void {
-if (labels.join() === this.shownCalls) return;
-this.shownCalls = labels.join();
-const buttons = labels.map((label, index) => {
-const title = `Remove the filter: ${label}`;
-const button = element('button', { class: 'note', title, 'aria-label': title }, element('span', {}, label), icon('close'));
-button.addEventListener('click', () => send({ kind: 'forgetCall', index }));
-return button;
-});
-setChildren(this.calls, ...buttons);
-}
+  showCalls(labels: readonly string[]): void {
+    if (labels.join() === this.shownCalls) return;
+    this.shownCalls = labels.join();
+    const buttons = labels.map((label, index) => {
+      const title = `Remove the filter: ${label}`;
+      const button = element(
+        'button',
+        { class: 'note', title, 'aria-label': title },
+        element('span', {}, label),
+        icon('close'),
+      );
+      button.addEventListener('click', () => send({ kind: 'forgetCall', index }));
+      return button;
+    });
+    setChildren(this.calls, ...buttons);
+  }
 
-showProblem(problem: string | undefined): void {
+  showProblem(problem: string | undefined): void {
     setAttributes(this.filter, { 'aria-invalid': !!problem && 'true', title: problem });
   }
 

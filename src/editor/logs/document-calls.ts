@@ -16,7 +16,7 @@ export interface DocumentCall extends CallTest {
   range: vscode.Range;
   /** What it may be on the wire, the likeliest first. */
   descriptors: Descriptor[];
-  }
+}
 
 /** The log calls of open documents, as they stand now, matched with the catalogue. */
 export class DocumentCalls {
@@ -57,16 +57,18 @@ export class DocumentCalls {
     } of calls)
       uses.set(own?.id, (uses.get(own?.id) ?? 0) + 1);
     return calls.map(({ range, descriptors }): DocumentCall => {
-const [own] = descriptors;
-const hasTwin = uses.get(own?.id) !== 1;
-return {
-range, descriptors,
-keys: descriptors.flatMap(({ id, text }) => [id, text]),
-// Of calls with the same text, each takes only the messages that may be from its own place.
-isAt: ({ file, line }) => !!own && isIn(file, own.id) && (!hasTwin || sharesLine(own, { line })),
-takesUnplaced: !hasTwin,
-};
-});
+      const [own] = descriptors;
+      const hasTwin = uses.get(own?.id) !== 1;
+      return {
+        range,
+        descriptors,
+        keys: descriptors.flatMap(({ id, text }) => [id, text]),
+        // Of calls with the same text, each takes only the messages that may be from its own place.
+        isAt: ({ file, line }) =>
+          !!own && isIn(file, own.id) && (!hasTwin || sharesLine(own, { line })),
+        takesUnplaced: !hasTwin,
+      };
+    });
   }
 }
 

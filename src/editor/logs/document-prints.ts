@@ -47,7 +47,8 @@ export class DocumentPrints {
     const name = nameOf(document);
     const found = this.prints.callsIn(name, { text, encoding: 'utf8' });
     const uses = new Map<string, PrintCall[]>();
-    for (const { call } of found) if (!uses.get(call.wording)?.push(call)) uses.set(call.wording, [call]);
+    for (const { call } of found)
+      if (!uses.get(call.wording)?.push(call)) uses.set(call.wording, [call]);
     return found.map(({ call, continuesLine }) => ({
       range: new vscode.Range(document.positionAt(call.start), document.positionAt(call.end)),
       continuesLine,

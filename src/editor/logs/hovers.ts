@@ -19,7 +19,7 @@ const GUESS = /(?<= {2})\(guess[,)]/;
 export function provideHovers(
   { context, messages, devices }: Services,
   calls: DocumentCalls,
-prints: DocumentPrints,
+  prints: DocumentPrints,
 ): void {
   async function onCall(
     document: vscode.TextDocument,
@@ -40,16 +40,19 @@ prints: DocumentPrints,
   }
 
   /** Only once it has been heard: until then, it is not known that it prints to this device. */
-function onPrint(document: vscode.TextDocument, position: vscode.Position): vscode.Hover | undefined {
-const board = devices.active ?? devices.departed;
-if (!board?.timeline.hits.hasLinesFrom(nameOf(document))) return undefined;
-const chain = prints.chainAt(document, position);
-const call = chain.findLast(({ range }) => range.contains(position));
-const hit = chain.map((it) => hitOf(it, board.timeline.hits)).find(Boolean);
-return call && hit && hover([describeHit(hit, board.name)], call.range);
-}
+  function onPrint(
+    document: vscode.TextDocument,
+    position: vscode.Position,
+  ): vscode.Hover | undefined {
+    const board = devices.active ?? devices.departed;
+    if (!board?.timeline.hits.hasLinesFrom(nameOf(document))) return undefined;
+    const chain = prints.chainAt(document, position);
+    const call = chain.findLast(({ range }) => range.contains(position));
+    const hit = chain.map((it) => hitOf(it, board.timeline.hits)).find(Boolean);
+    return call && hit && hover([describeHit(hit, board.name)], call.range);
+  }
 
-async function onId(
+  async function onId(
     document: vscode.TextDocument,
     position: vscode.Position,
   ): Promise<vscode.Hover | undefined> {
@@ -87,7 +90,7 @@ async function onId(
 
   context.subscriptions.push(
     vscode.languages.registerHoverProvider(C_DOCUMENTS, { provideHover: onCall }),
-vscode.languages.registerHoverProvider(C_DOCUMENTS, { provideHover: onPrint }),
+    vscode.languages.registerHoverProvider(C_DOCUMENTS, { provideHover: onPrint }),
     vscode.languages.registerHoverProvider([C_DOCUMENTS, LOG_LANGUAGE], { provideHover: onId }),
     vscode.languages.registerHoverProvider(LOG_LANGUAGE, { provideHover: onGuess }),
   );

@@ -17,13 +17,15 @@ import { linkLogLines } from './log-links';
 export function registerLogs(services: Services, panel: Panel): void {
   const calls = new DocumentCalls(services.messages.catalog, services.messages.places);
   const prints = new DocumentPrints(services.messages.catalog.prints);
-services.context.subscriptions.push(services.messages.onDidChangeSource(() => void services.messages.catalog.prints.prepare()));
-reportCollisions(services);
+  services.context.subscriptions.push(
+    services.messages.onDidChangeSource(() => void services.messages.catalog.prints.prepare()),
+  );
+  reportCollisions(services);
   writeChannels(services);
   linkLogLines(services);
   provideHovers(services, calls, prints);
-showInlineMessages(services, calls, prints);
-addCallCommands(services, panel, calls, prints);
+  showInlineMessages(services, calls, prints);
+  addCallCommands(services, panel, calls, prints);
   addCatalogCommands(services);
 }
 

@@ -11,7 +11,11 @@ import { hitOf, nameOf, type DocumentPrints } from './document-prints';
 const MAX_LENGTH = 100;
 
 /** Shows each log or print call's latest message and count at the end of its line. */
-export function showInlineMessages({ context, devices }: Services, calls: DocumentCalls, prints: DocumentPrints): void {
+export function showInlineMessages(
+  { context, devices }: Services,
+  calls: DocumentCalls,
+  prints: DocumentPrints,
+): void {
   const decoration = vscode.window.createTextEditorDecorationType({
     after: {
       color: new vscode.ThemeColor('editorCodeLens.foreground'),
@@ -25,9 +29,9 @@ export function showInlineMessages({ context, devices }: Services, calls: Docume
     const board = devices.active;
     if (!board || !settings().inlineMessages) return [];
     const { hits } = board.timeline;
-const printing = hits.hasLinesFrom(nameOf(document)) ? prints.in(document) : [];
-return [...calls.in(document), ...printing].flatMap((call) => {
-const hit = hitOf(call, hits);
+    const printing = hits.hasLinesFrom(nameOf(document)) ? prints.in(document) : [];
+    return [...calls.in(document), ...printing].flatMap((call) => {
+      const hit = hitOf(call, hits);
       if (!hit) return [];
       const { end } = document.lineAt(call.range.end).range;
       const { last, count } = hit;

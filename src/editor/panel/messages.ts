@@ -53,8 +53,8 @@ export interface RowsView {
   /** Shown where there are no rows. */
   emptyText: string;
   filterProblem?: string;
-/** The calls whose lines are shown alone, or hidden. */
-calls: string[];
+  /** The calls whose lines are shown alone, or hidden. */
+  calls: string[];
 }
 
 export interface DeviceState {
@@ -101,7 +101,7 @@ export type FromPanel =
   | { kind: 'viewport'; first?: number; count: number }
   | { kind: 'selection'; selection?: Selection }
   | { kind: 'open'; seq: number }
-| { kind: 'forgetCall'; index: number }
+  | { kind: 'forgetCall'; index: number }
   | FromPlot
   | { kind: 'send'; text: string; hex: boolean; ending: LineEnding; remember: boolean }
   | { kind: 'signals'; signals: { dtr?: boolean; rts?: boolean } }

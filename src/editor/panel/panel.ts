@@ -150,8 +150,8 @@ export class Panel {
       case 'selection':
         return (rows.selection = message.selection);
       case 'forgetCall':
-return (rows.calls = rows.calls.without(message.index));
-case 'open':
+        return (rows.calls = rows.calls.without(message.index));
+      case 'open':
         return this.openSource(rows.row(message.seq)?.entry);
       case 'plotNumber': {
         const entry = rows.row(message.seq)?.entry;

@@ -17,7 +17,7 @@ export class RowWindow {
   /** Whether a search has rows left to look at. */
   busy = false;
   private count = 50;
-private chosen = new ChosenCalls();
+  private chosen = new ChosenCalls();
   private filtered = new FilteredRows(NO_FILTER);
   /** While paused, what is on the screen must not be dropped to make room. */
   private frozen?: Lists;
@@ -33,15 +33,15 @@ private chosen = new ChosenCalls();
   }
 
   get calls(): ChosenCalls {
-return this.chosen;
-}
+    return this.chosen;
+  }
 
-set calls(calls: ChosenCalls) {
-this.chosen = calls;
-this.refilter();
-}
+  set calls(calls: ChosenCalls) {
+    this.chosen = calls;
+    this.refilter();
+  }
 
-setOptions(options: ViewOptions): void {
+  setOptions(options: ViewOptions): void {
     const sameRows =
       JSON.stringify({ ...options, time: this.options.time }) === JSON.stringify(this.options);
     this.options = options;
@@ -89,7 +89,9 @@ setOptions(options: ViewOptions): void {
       note: this.note(first),
       emptyText: problem ?? (isFiltered ? 'No row matches the filter.' : 'Nothing received yet.'),
       filterProblem: problem,
-calls: this.chosen.all.map(({ label, isShown }) => `${isShown ? 'Only' : 'Not'} ${withoutControls(label)}`),
+      calls: this.chosen.all.map(
+        ({ label, isShown }) => `${isShown ? 'Only' : 'Not'} ${withoutControls(label)}`,
+      ),
     };
   }
 
@@ -110,7 +112,14 @@ calls: this.chosen.all.map(({ label, isShown }) => `${isShown ? 'Only' : 'Not'} 
     const { text, regex, level, file, tag, hex } = this.options;
     const filter = hex
       ? { text, regex }
-      : { text, regex, level: level || undefined, file: file || undefined, tag: tag || undefined, calls: this.chosen };
+      : {
+          text,
+          regex,
+          level: level || undefined,
+          file: file || undefined,
+          tag: tag || undefined,
+          calls: this.chosen,
+        };
     this.filtered = new FilteredRows(filter, this.clearedUpTo[this.listName]);
     this.selection = this.lastDrawn = undefined;
   }

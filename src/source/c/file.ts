@@ -35,9 +35,15 @@ export class CFile extends TokenList {
     headers: readonly (TextFile | Token[])[] = [],
   ) {
     const macros = new Macros(watched ?? []);
-    const headerTokens = headers.map((it) => preprocess('text' in it ? tokenize(it.text) : it, macros, true).code);
+    const headerTokens = headers.map(
+      (it) => preprocess('text' in it ? tokenize(it.text) : it, macros, true).code,
+    );
     const headerMacros = macros.all.length;
-    const { code, branches, includes } = preprocess(tokenize(file.text), macros, watched !== undefined);
+    const { code, branches, includes } = preprocess(
+      tokenize(file.text),
+      macros,
+      watched !== undefined,
+    );
     super(code);
     this.macros = macros;
     this.branches = branches;

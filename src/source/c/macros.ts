@@ -1,3 +1,4 @@
+import { MACRO_LIKE } from './heads';
 import { made, placeOf, readBracketed, spell, tokenize, type Token } from './tokens';
 
 export interface Macro {
@@ -71,7 +72,9 @@ export class Macros {
         fitting.length === 1 ||
         [written, ...fitting.map(({ body }) => body)].some(mayPrint);
       const body = this.choose(
-        (isWanted ? fitting : []).map((it) => this.expand(this.fill(it, written, list?.items, depth), depth + 1)),
+        (isWanted ? fitting : []).map((it) =>
+          this.expand(this.fill(it, written, list?.items, depth), depth + 1),
+        ),
       );
       if (!body) {
         result.push(name);
@@ -126,7 +129,13 @@ export class Macros {
       if (/^(?:##?|__VA_OPT__)$/.test(token.text) || index === optionEnd) continue;
       const given = argument(token.text);
       let part = given ?? [{ ...token, use }];
-      if (before?.text === '#') part = [{ ...quoted(part), use }];
+      // As in `STR(SIZE)`, where only the compiler knows what `SIZE` stands for.
+      const isValueUnknown =
+        this.watched === 'any call' &&
+        body.length === 2 &&
+        name.use &&
+        MACRO_LIKE.test(spell(part));
+      if (before?.text === '#') part = isValueUnknown ? part : [{ ...quoted(part), use }];
       else if (before?.text === '##' && result.at(-1)?.text !== ',') {
         const pasted = tokenize(spell([...result.splice(-1), ...part.slice(0, 1)]));
         part = [...pasted.map((it) => ({ ...it, use })), ...part.slice(1)];
@@ -151,7 +160,7 @@ function anyOf(bodies: Token[][]): Token[] | undefined {
     kind === 'name' && !/^(?:while|void)$/.test(text) && body[at + 1]?.text === '(';
   const calling = bodies.filter((body) => body.some(isCall));
   const last = calling.pop();
-if (!last || calling.length === 0) return last;
+  if (!last || calling.length === 0) return last;
   const options = calling.flatMap((body) => [
     ...tokenize('if (0) {'),
     ...body,

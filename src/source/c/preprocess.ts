@@ -27,7 +27,11 @@ export interface Preprocessed {
 }
 
 /** Follows `#if 0` and `#if 1`. Of any other condition every branch counts. */
-export function preprocess(tokens: readonly Token[], macros: Macros, expands: boolean): Preprocessed {
+export function preprocess(
+  tokens: readonly Token[],
+  macros: Macros,
+  expands: boolean,
+): Preprocessed {
   const result: Preprocessed = { code: [], branches: [], includes: [] };
   const open: Branch[] = [];
   let braces = 0;

@@ -22,7 +22,6 @@ const MANIPULATOR = /^(?:dec|hex|fixed|flush|left|right|setw|setfill|setprecisio
 
 /** Tells what one call does: it prints, fills a buffer, or leads to another function. */
 export class Calls {
-  
   private readonly modules: Record<Exclude<Logger['tag'], number | undefined>, string | undefined>;
 
   constructor(

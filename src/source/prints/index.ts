@@ -28,7 +28,7 @@ export function readPrints(
   const file: PrintFile = {
     name,
     routines: [],
-calls: new Map(),
+    calls: new Map(),
     globals: new Map(headers.flatMap(({ globals }) => [...globals])),
     types: new Map(headers.flatMap(({ types }) => [...types])),
   };

@@ -108,8 +108,8 @@ export interface Routine {
 export interface PrintFile {
   name: string;
   routines: Routine[];
-/** By their offset. */
-calls: Map<number, PrintCall>;
+  /** By their offset. */
+  calls: Map<number, PrintCall>;
   /** The variables outside functions that start with some text, its headers' too. */
   globals: Map<string, Text>;
   /** What each name is declared as, its headers' too. */

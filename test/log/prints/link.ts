@@ -1,7 +1,3 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
 import type { Catalog } from '../../../src/log/catalog';
 import { LogDecoder } from '../../../src/log/decoder';
 import { currentPlaces, spellPlace } from '../../../src/log/entry-text';
@@ -21,14 +17,4 @@ export function decodeLines(catalog: Catalog, bytes: Uint8Array | string): Plain
 /** As in `main.c:4`, `a.c:1 b.c:2` for twins, or nothing. */
 export function placesOf(line: PlainText): string {
   return currentPlaces(line).map(spellPlace).join(' ');
-}
-
-export function folderWith(files: Record<string, string>): string {
-  const folder = mkdtempSync(join(tmpdir(), 'serial-lens-prints-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), text);
-  }
-  return folder;
 }

@@ -34,17 +34,18 @@ type StepOf<Kind> = Extract<Step, { kind: Kind }>;
 /** Follows one function through its branches, loops and calls, into a graph of what it prints. */
 export class Flow {
   readonly starts: Start[];
-  /** Whether it prints at all, and whether it may leave a line open. */
+  /** Whether it prints at all, may leave a line open, and may end one. */
   prints = false;
   endsOpen = false;
+  endsLines = false;
   /** The nodes after which a line begins, by how it begins. */
   private readonly beginnings: Start[] = [];
   /** By the buffer's name: the texts that `snprintf` has made, and that nothing has taken since. */
   private readonly stored = new Map<string, StepOf<'set'>[]>();
   private room = MAX_FOLLOWED_STEPS;
   private depth = 0;
-/** A function is followed only to where it ends the open line. Its own graph has the rest. */
-private isEndingLine = false;
+  /** A function is followed only to where it ends the open line. Its own graph has the rest. */
+  private isEndingLine = false;
   private usesSerial = false;
 
   constructor(
@@ -70,8 +71,8 @@ private isEndingLine = false;
 
   private add(before: Node, node: Node): Node {
     node.isInHelper = this.depth > 0;
-before.next.push(node);
-return node;
+    before.next.push(node);
+    return node;
   }
 
   private join(all: readonly (Point | undefined)[]): Point | undefined {
@@ -95,7 +96,7 @@ return node;
     let point = from;
     for (const step of steps) {
       if (this.isEndingLine && !point?.isOpen) return undefined;
-// A label, or a jump that was not understood, may lead here.
+      // A label, or a jump that was not understood, may lead here.
       if (!point && from) point = { ...from, node: this.begin(), isOpen: false };
       if (this.depth > 0) [this.room, this.routines.room] = [this.room - 1, this.routines.room - 1];
       point &&= this.step(step, frame, point);
@@ -191,13 +192,21 @@ return node;
     return this.join(callees.map((callee) => this.enter(callee, args, callers, point)));
   }
 
-  private enter(callee: Routine, args: Text[], callers: Routine[], point: Point): Point | undefined {
-    const makesNewLines = args.some(hasLiteral) || this.routines.flowOf(callee)?.endsOpen;
+  private enter(
+    callee: Routine,
+    args: Text[],
+    callers: Routine[],
+    point: Point,
+  ): Point | undefined {
+    const { endsOpen, endsLines } = this.routines.flowOf(callee) as Flow;
+    this.endsLines ||= endsLines;
+    const makesNewLines = args.some(hasLiteral) || endsOpen;
     // All that it prints is in its own graph.
     if (!makesNewLines && !point.isOpen) return point;
     const fresh = (): Point => ({ ...point, node: this.begin(), isOpen: false });
     if (callers.length > MAX_DEPTH || this.room <= 0 || this.routines.room <= 0) {
-      return fresh();
+      if (endsLines) return fresh();
+      return { ...point, node: this.add(point.node, this.valueNode(value('rest'))), isOpen: true };
     }
     const { isEndingLine } = this;
     this.isEndingLine ||= !makesNewLines;
@@ -207,7 +216,7 @@ return node;
     this.depth--;
     this.isEndingLine = isEndingLine;
     const after = end && { ...end, variables: point.variables };
-    return makesNewLines ? after : this.join([after, fresh()]);
+    return makesNewLines || !endsLines ? after : this.join([after, fresh()]);
   }
 
   private emit(text: Text, call: PrintCall, from: Point): Point {
@@ -240,9 +249,10 @@ return node;
       }
       node = this.add(node, new Node(isOpen ? 'text' : 'end', call));
       node.use = piece.use;
-      
+
       node.isValue = piece.isValue ?? false;
       node.isAdded = piece.isAdded ?? false;
+      this.endsLines ||= !isOpen;
       if (isOpen) node.text = part;
       else node = this.begin();
     }

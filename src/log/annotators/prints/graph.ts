@@ -67,9 +67,9 @@ function measure({ text, call, use, isAdded }: Node): Measure {
 function reach(nodes: readonly Node[], limit = Infinity): Node[] {
   const seen = new Set(nodes);
   for (const node of seen) {
- if (seen.size > limit) break;
- if (node.kind === 'join') for (const it of node.next) seen.add(it);
-}
+    if (seen.size > limit) break;
+    if (node.kind === 'join') for (const it of node.next) seen.add(it);
+  }
   return [...seen].filter(({ kind }) => kind !== 'join');
 }
 
@@ -88,7 +88,9 @@ export function startsOf(beginnings: readonly Start[]): Start[] {
   const plain = reach(beginnings.filter(isPlain).map(({ node }) => node));
   const starts = [
     ...plain.filter(({ kind }) => kind !== 'end').map((node) => ({ node })),
-    ...beginnings.flatMap((it) => (isPlain(it) ? [] : reach([it.node]).map((node) => ({ ...it, node })))),
+    ...beginnings.flatMap((it) =>
+      isPlain(it) ? [] : reach([it.node]).map((node) => ({ ...it, node })),
+    ),
   ];
   if (!starts.some(({ node }) => node.isInHelper)) return starts;
 

@@ -9,6 +9,7 @@ import { Walk } from './walk';
 
 /** A line that more calls than this can print is as good as unknown. */
 const MAX_TWINS = 20;
+const LOOSE_SHARE = 0.4;
 /** The letters that a message needs where its tag cannot be compared with its call's. */
 const LETTERS_WITHOUT_TAG = 10;
 /** ESP-IDF's own libraries use these too, so such a tag singles out no call. */
@@ -32,6 +33,8 @@ export class Matcher {
   private readonly walk = new Walk(() => this.note());
   /** Of the line that is being matched. */
   private fits: Fit[] = [];
+  /** The starts that begin with no letter, and where on the line. */
+  private loose: [Start, number][] = [];
   private prefix: Prefix = {};
   private start?: Start;
 
@@ -49,6 +52,7 @@ export class Matcher {
     const { plain, byTag, tagged, untagged } = (this.indexes ??= indexed(this.starts));
     const { start = 0, level, tag, file } = prefix;
     this.fits = [];
+    this.loose = [];
     this.prefix = prefix;
     this.walk.reset(line);
     this.search(plain, 0);
@@ -61,7 +65,27 @@ export class Matcher {
       const inMessage = file !== undefined && line.startsWith(`[${tag}] `, start);
       this.search(byTag.get(tag), inMessage ? start + tag.length + 3 : start);
     }
-    return this.walk.gaveUp ? [] : this.choose(this.fits);
+    if (this.walk.gaveUp) return [];
+    if (this.loose.length > 0) this.tryLooseStarts(line);
+    return this.choose(this.fits);
+  }
+
+  /** They fit many lines in many ways. If they take too long, what the others have found stands. */
+  private tryLooseStarts(line: string): void {
+    const isExact = ({ free, letters }: Fit): boolean => free.length === 0 && letters > 0;
+    if (this.fits.some(isExact)) return;
+    for (const takesFreeText of [false, true]) {
+      const before = [...this.fits];
+      this.walk.reset(line, LOOSE_SHARE, takesFreeText);
+      for (const [start, at] of this.loose) if (!this.walk.gaveUp) this.walkFrom(start, at);
+      if (this.walk.gaveUp) this.fits = before;
+      if (this.fits.some(({ free, isTelling }) => isTelling && free.length === 0)) return;
+    }
+  }
+
+  private walkFrom(start: Start, at: number): void {
+    this.start = start;
+    this.walk.from(start.node, at);
   }
 
   private search(index: StartIndex | undefined, at: number): void {
@@ -72,8 +96,8 @@ export class Matcher {
     for (const start of found.length > 2 ? new Set(found) : found) {
       const { logged } = start;
       if (logged && (level ? (logged.level ?? level) !== level : !logged.mayBeBare)) continue;
-      this.start = start;
-      this.walk.from(start.node, at);
+      if (!logged && start.node.measure.letters === 0) this.loose.push([start, at]);
+      else this.walkFrom(start, at);
     }
   }
 

@@ -79,11 +79,11 @@ export class Prints {
     const { unread } = this;
     if (this.wanted.size === 0 && unread.isEmpty) return [];
     const matcher = this.matcher ?? this.newMatcher();
-if (unread.isEmpty) return matcher.match(line, entry);
+    if (unread.isEmpty) return matcher.match(line, entry);
 
     const calledFor = this.take(unread.mayPrint(line.slice(entry.start)));
     if (calledFor.length) matcher.add(this.parsed(calledFor));
-const fits = matcher.match(line, entry);
+    const fits = matcher.match(line, entry);
     const isSure = ({ start, longest }: Fit): boolean =>
       (longest !== '' && entry.tag !== undefined && start.logged?.tag === entry.tag) ||
       !unread.mayHave(longest);
@@ -91,25 +91,25 @@ const fits = matcher.match(line, entry);
   }
 
   /** Parses the first files a little at a time, so that the first line need not wait for all of them. */
-async prepare(): Promise<void> {
-for (const known of this.wanted) {
-if (!known.parsed) this.parsed([known]);
-await nextTurn();
-}
-}
+  async prepare(): Promise<void> {
+    for (const known of this.wanted) {
+      if (!known.parsed) this.parsed([known]);
+      await nextTurn();
+    }
+  }
 
-/** Of a file as it stands in an editor, with the headers that it had when it was saved. */
+  /** Of a file as it stands in an editor, with the headers that it had when it was saved. */
   callsIn(name: string, file: TextFile): CallInFile[] {
-return callsIn(this.read(name, file), (this.matcher ?? this.newMatcher()).routines);
-}
+    return callsIn(this.read(name, file), (this.matcher ?? this.newMatcher()).routines);
+  }
 
-private newMatcher(): Matcher {
-this.matcher = new Matcher();
-this.matcher.add(this.parsed([...this.wanted]));
-return this.matcher;
-}
+  private newMatcher(): Matcher {
+    this.matcher = new Matcher();
+    this.matcher.add(this.parsed([...this.wanted]));
+    return this.matcher;
+  }
 
-private read(name: string, file: TextFile): PrintFile {
+  private read(name: string, file: TextFile): PrintFile {
     const known = this.byName.get(name);
     return readPrints(
       name,

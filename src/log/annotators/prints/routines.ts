@@ -9,8 +9,8 @@ const MAX_WAITING = 30;
 /** The functions of the files that have been read, and what each of them prints. */
 export class Routines {
   /** How many more steps of called functions all graphs together may copy. */
-room = 300_000;
-private readonly byName = new Map<string, Routine[]>();
+  room = 300_000;
+  private readonly byName = new Map<string, Routine[]>();
   private readonly flows = new Map<Routine, Flow | undefined>();
   private waiting = 0;
 
@@ -23,7 +23,9 @@ private readonly byName = new Map<string, Routine[]>();
   named(name: string, from: PrintFile, count: number): Routine[] {
     const all = this.byName.get(name) ?? [];
     if (all.length <= 1) return all;
-    const nearness = all.map(({ file }) => (file.name === from.name ? Infinity : sharedFolders(file, from)));
+    const nearness = all.map(({ file }) =>
+      file.name === from.name ? Infinity : sharedFolders(file, from),
+    );
     const most = nearness.reduce((a, b) => Math.max(a, b));
     const nearest = all.filter((_, index) => nearness[index] === most);
     const fitting = nearest.filter(({ parameters }) => parameters.length === count);

@@ -7,6 +7,8 @@ const FEW = 2;
 /** These bound the memory that lines can make the index take, and its depth. */
 const MAX_CURSORS = 1_000_000;
 const MAX_DEPTH = 200;
+/** Paths with loops and many branches never part, however far they are followed. */
+const MAX_CURSORS_FOR_START = 6;
 
 /** A place on a path from a start: in a text, before the character at `offset`. */
 interface Cursor {
@@ -95,7 +97,8 @@ export class StartIndex {
     const shared = sharedText(cursors);
     if (shared) cursors = this.advanced(cursors, shared.length);
     if (this.room > 0) fork.shared = shared;
-    if (starts.length <= FEW || fork.depth === MAX_DEPTH || this.room <= 0) {
+    const isTangled = cursors.length > starts.length * MAX_CURSORS_FOR_START;
+    if (starts.length <= FEW || isTangled || fork.depth === MAX_DEPTH || this.room <= 0) {
       fork.all = starts;
       return;
     }
@@ -152,4 +155,3 @@ function sharedText(cursors: readonly Cursor[]): string {
   }
   return shared ?? '';
 }
-
