@@ -13,8 +13,8 @@ static int wind = 12;
 static void readSensors(unsigned step) {
   temperature += step % 80 < 40 ? 1 + rand() % 2 : -1 - rand() % 2;
   wind += (14 - wind) / 4 + rand() % 7 - 3 + (step % 24 == 12 ? 22 : 0);
-  const int pressure = 1013 - (temperature - 182) / 8;
-  LOG("INFO", "air", "temp=%d.%d C pressure=%d hPa", temperature / 10, temperature % 10, pressure);
+  const int whole = temperature / 10, tenths = temperature % 10;
+  LOG("INFO", "air", "temp=%d.%d C", whole, tenths);
   LOG("DEBUG", "wind", "speed: %d km/h", wind);
   if (wind > 30) LOG("WARN", "wind", "gust of %d km/h, closing the roof", wind);
 }

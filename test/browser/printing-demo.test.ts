@@ -23,7 +23,10 @@ async function clickOn(part: Locator): Promise<void> {
 pictureFailures(() => editor);
 
 beforeAll(async () => {
-  editor = await startEditor({ viewport: { width: 1400, height: 880 } });
+  editor = await startEditor({
+    settings: { 'breadcrumbs.enabled': false },
+    viewport: { width: 1400, height: 880 },
+  });
 });
 
 afterAll(() => editor?.close());
@@ -33,7 +36,7 @@ test('the printing demo links to its source from any workspace', async () => {
   await editor.pick('Printing demo');
   await expect
     .poll(() => editor.outputChannel('Printing demo'))
-    .toMatch(/warn {2}\[ +\d+\] WARN \[wind\] gust of \d+ km\/h.* {2}\(weather\.cpp:19\)/);
+    .toMatch(/warn {2}\[ +\d+\] WARN \[wind\] gust of \d+ km\/h.* {2}\(.*weather\.cpp:19\)/);
   panel = await openPanel(editor);
   await until('the call to open', async () => {
     await clickOn(row(panel, 'temp=').locator('.place'));
@@ -50,8 +53,8 @@ test('levels, tags and the device time come from its prefix', async () => {
   await expect.poll(kinds).toEqual(['ERROR [radio]']);
   await choose('Time', 'Device time');
   await expect
-    .poll(() => row(panel, 'report 2').locator('.time').innerText())
-    .toMatch(/^4\.0\d\d$/);
+    .poll(() => row(panel, 'report').textContent())
+    .toMatch(/^(\d+)\.(\d{3})error\[ *\1\2\]/);
   await choose('Level', 'All levels');
   await choose('Tag', 'All tags');
 });

@@ -90,8 +90,7 @@ export class WorkspaceCatalog {
 
   /** The prints of a demo board's source in the package, unless the workspace has its own copy. */
   async addExample(path: string): Promise<void> {
-    const name = basename(path);
-    if (this.places.resolve(name) === path) await this.reader.readSource(path, name);
+    if (this.places.resolve(basename(path)) === path) await this.reader.readSource(path, path);
   }
 
   async save(): Promise<void> {
