@@ -1,18 +1,20 @@
-# add_subdirectory(SerialLens)
-# target_link_libraries(app PRIVATE serial_lens)
+# An ESP-IDF component, or a library for any other CMake project:
+#   add_subdirectory(SerialLens)
+#   target_link_libraries(app PRIVATE serial_lens)
 cmake_minimum_required(VERSION 3.13)
-project(serial_lens LANGUAGES C)
+include(${CMAKE_CURRENT_LIST_DIR}/cmake/sources.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/cmake/keep_exports.cmake)
 
-add_library(serial_lens STATIC
-  src/cser_dbg.c
-  src/lens/calls.c
-  src/lens/flush.c
-  src/lens/link.c
-  src/lens/log.c
-  src/lens/requests.c
-  src/lens/shell.c
-  src/lens/shell_parse.c
-  src/lens/shell_print.c)
+if(CMAKE_BUILD_EARLY_EXPANSION OR COMPONENT_DIR STREQUAL CMAKE_CURRENT_LIST_DIR)
+  idf_component_register(SRCS ${serial_lens_sources} INCLUDE_DIRS src REQUIRES esp_timer)
+  target_linker_script(${COMPONENT_LIB} INTERFACE ${CMAKE_CURRENT_LIST_DIR}/lens.ld)
+  serial_lens_keep_exports(${COMPONENT_LIB} ${COMPONENT_ALIAS})
+  return()
+endif()
+
+project(serial_lens LANGUAGES C)
+add_library(serial_lens STATIC ${serial_lens_sources})
 target_include_directories(serial_lens PUBLIC src)
 target_compile_features(serial_lens PUBLIC c_std_99)
 target_compile_options(serial_lens PRIVATE -ffunction-sections -fdata-sections)
+serial_lens_keep_exports(serial_lens)

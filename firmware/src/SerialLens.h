@@ -13,23 +13,27 @@
 #ifndef SERIAL_LENS_H
 #define SERIAL_LENS_H
 
-#ifdef __cplusplus
-/* This file may be included inside extern "C", as in STM32Cube's main.h. */
-extern "C++" {
-#endif
-
 #include "lens/link.h"
-#include "lens/log.h"
 #include "lens/shell.h"
 
 #ifdef __cplusplus
+
+#ifdef ARDUINO
+/* Not inside the block below: it declares some functions twice, once as C. */
+#include <Arduino.h>
+#endif
+/* This file may be included inside extern "C", as in STM32Cube's main.h. */
+extern "C++" {
 #include "lens/export_cpp.h"
+#include "lens/log.h"
 #ifdef ARDUINO
 #include "lens/arduino_stream.h"
 #endif
 }
+
 #else
 #include "lens/export_c.h"
+#include "lens/log.h"
 #endif
 
 #endif

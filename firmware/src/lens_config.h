@@ -36,7 +36,7 @@
 #define LENS_SHELL_LINE LENS_DEFAULT_(48, 128)
 #endif
 
-/* How often in a row a port may refuse before a flush gives it up. That takes a second or two. */
+/* How often in a row a port may refuse before a flush gives it up. */
 #ifndef LENS_FLUSH_TRIES
 #define LENS_FLUSH_TRIES LENS_DEFAULT_(40000, 1000000)
 #endif

@@ -27,7 +27,15 @@ export interface SketchOptions extends BuildOptions {
 }
 
 export type Compiler =
-  'avr-gcc' | 'avr-g++' | 'gcc' | 'g++' | 'clang' | 'clang++' | `arm-none-eabi-${'gcc' | 'g++'}`;
+  | 'avr-gcc'
+  | 'avr-g++'
+  | 'gcc'
+  | 'g++'
+  | 'clang'
+  | 'clang++'
+  | 'riscv64-unknown-elf-gcc'
+  | 'xtensa-lx106-elf-gcc'
+  | `arm-none-eabi-${'gcc' | 'g++'}`;
 
 export const ARDUINO_AVR = '/usr/share/arduino/hardware/arduino/avr';
 export const UNO = ['-mmcu=atmega328p', '-DF_CPU=16000000L'];

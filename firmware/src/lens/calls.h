@@ -40,6 +40,21 @@ typedef struct lens_member_ {
 #define LENS_MEMBER_TEXT_(variable, kind, name, doc)                                               \
   static const char variable[] LENS_FLASH_ = kind name "\0" doc
 
+/* Each export expands this. See cmake/keep_exports.cmake. */
+#if defined(LENS_FILE_SYMBOL_) && defined(__cplusplus)
+extern "C" inline void LENS_FILE_SYMBOL_() {}
+#define LENS_KEEP_FILE_(n)                                                                         \
+  __attribute__((used)) static void (*const LENS_JOIN_(lens_keep_, n))() = LENS_FILE_SYMBOL_;
+#elif defined(LENS_FILE_SYMBOL_)
+extern char LENS_FILE_SYMBOL_;
+#define LENS_KEEP_FILE_(n) char LENS_FILE_SYMBOL_;
+#elif defined(LENS_IN_ARCHIVE_)
+#define LENS_KEEP_FILE_(n)                                                                         \
+  _Pragma("message(\"The linker may drop this export: link its static library whole.\")")
+#else
+#define LENS_KEEP_FILE_(n)
+#endif
+
 /* Makes the running call fail with this literal. The handler's result is then ignored. */
 #define LENS_FAIL(message)                                                                         \
   do {                                                                                             \

@@ -52,6 +52,7 @@
   static void lens_handle_##n##_(lens_call_ *lens_it_, const lens_member_ *lens_self_)
 
 #define LENS_REGISTER_(n, kind, name, doc, address)                                                \
+  LENS_KEEP_FILE_(n)                                                                               \
   __attribute__((constructor)) static void lens_register_##n##_(void) {                            \
     LENS_MEMBER_TEXT_(lens_text_, kind, name, doc);                                                \
     static lens_member_ lens_self_;                                                                \

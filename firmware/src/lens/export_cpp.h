@@ -37,6 +37,7 @@
 #define LENS_VARIABLE_(kind, access, variable, doc, ...)                                           \
   LENS_REGISTER_(__COUNTER__, kind, #variable, doc, ::lens::detail::access(variable))
 #define LENS_REGISTER_(n, kind, name, doc, ...)                                                    \
+  LENS_KEEP_FILE_(n)                                                                               \
   LENS_MEMBER_TEXT_(LENS_JOIN_(lens_text_, n), kind, name, doc);                                   \
   static ::lens::detail::Export LENS_JOIN_(lens_export_, n)(LENS_JOIN_(lens_text_, n), __VA_ARGS__)
 

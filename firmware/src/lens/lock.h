@@ -32,7 +32,7 @@ LENS_INLINE_ void lens_irq_restore_(lens_irq_state_ state) {
   (void)state;
   portEXIT_CRITICAL_SAFE(&lens_spinlock_);
 }
-LENS_INLINE_ bool lens_in_thread_(void) { return xPortCanYield(); }
+LENS_INLINE_ bool lens_in_thread_(void) { return xPortCanYield() && !xPortInIsrContext(); }
 
 #elif defined(__AVR__)
 #include <avr/io.h>

@@ -65,7 +65,7 @@
 #define LENS_KEEP_IN_REGISTER_(pointer) (void)0
 #endif
 
-/* A C library's memcpy may lie in flash on an ESP, and takes 140 bytes on a Cortex-M0. */
+/* Newlib's memcpy would take 140 bytes on a Cortex-M0. */
 LENS_INLINE_ void lens_copy_(void *to, const void *from, size_t size) {
 #ifdef __AVR__
   __builtin_memcpy(to, from, size);

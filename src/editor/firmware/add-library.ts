@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { cp, readdir } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { fileError } from '../../file-error';
 import { listFiles } from '../../source/source-files';
@@ -8,18 +8,9 @@ import { packageFile } from '../../transport/package-files';
 import { tell } from '../commands';
 import { forLabel } from '../plain-text';
 import { workspaceFolders } from '../workspace';
+import { destinationsFor, NAME, PROJECT_FILE, type Destination } from './recipes';
 
-const NAME = 'SerialLens';
-const PROJECT_FILE = /^(?:platformio\.ini|CMakeLists\.txt|.*\.ino)$/;
 const MAX_CHOICES = 20;
-
-interface Destination {
-  label: string;
-  /** The part of the package that is copied. */
-  from: string;
-  to: string;
-  nextStep: string;
-}
 
 /** Copies the firmware library into one of the workspace's projects. It overwrites nothing. */
 export async function addFirmwareLibrary(): Promise<void> {
@@ -42,42 +33,17 @@ export async function addFirmwareLibrary(): Promise<void> {
 
 async function destinationsIn(root: string): Promise<Destination[]> {
   const { files } = await listFiles(root, PROJECT_FILE);
-  const found = files
-    .filter((file) => !file.includes(`${NAME}/`) && !/(?:^|\/)examples\//.test(file))
-    .map((file) => destinationFor(join(root, file)));
+  const own = files.filter(
+    (file) => !file.includes(`${NAME}/`) && !/(?:^|\/)examples\//.test(file),
+  );
+  const found = await destinationsFor(own.map((file) => join(root, file)));
   const other = {
     label: 'Another build system',
     from: 'firmware',
     to: join(root, NAME),
     nextStep: `Compile its src/lens/*.c, put its src on the include path, and include <${NAME}.h>.`,
   };
-  const distinct = new Map(found.map((it) => [it.to, it]));
-  return [...[...distinct.values()].slice(0, MAX_CHOICES), other];
-}
-
-function destinationFor(projectFile: string): Destination {
-  const folder = dirname(projectFile);
-  if (projectFile.endsWith('.ino')) {
-    // Arduino compiles a sketch's own src folder, but puts nothing of it on the include path.
-    const nextStep = `Add #include "src/${NAME}/${NAME}.h" to the sketch.`;
-    return {
-      label: 'Arduino sketch',
-      from: 'firmware/src',
-      to: join(folder, 'src', NAME),
-      nextStep,
-    };
-  }
-  if (projectFile.endsWith('.ini')) {
-    const nextStep = `Add #include <${NAME}.h> to your source.`;
-    return {
-      label: 'PlatformIO project',
-      from: 'firmware',
-      to: join(folder, 'lib', NAME),
-      nextStep,
-    };
-  }
-  const nextStep = `Add add_subdirectory(${NAME}), and link your target with serial_lens.`;
-  return { label: 'CMake project', from: 'firmware', to: join(folder, NAME), nextStep };
+  return [...found.slice(0, MAX_CHOICES), other];
 }
 
 function shown(path: string): string {

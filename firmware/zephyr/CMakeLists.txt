@@ -1,0 +1,7 @@
+if(CONFIG_SERIAL_LENS)
+  include(${CMAKE_CURRENT_LIST_DIR}/../cmake/sources.cmake)
+  zephyr_include_directories(${serial_lens_src})
+  zephyr_library_named(serial_lens)
+  zephyr_library_sources(${serial_lens_sources})
+  zephyr_linker_sources(SECTIONS sections.ld)
+endif()

@@ -1,0 +1,4 @@
+name: serial_lens
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
