@@ -9,6 +9,7 @@ const MAX_RESEND_MS = 1000;
 /** A byte at 115200 baud. A slower line shows in the round trips. */
 const MS_PER_BYTE = 0.1;
 const MAX_WINDOW = 8;
+const ASK_FOR_DIGEST = Uint8Array.of(1);
 
 export interface Reply {
   status: number;
@@ -20,6 +21,8 @@ export interface Limits {
   window: number;
   /** For the arguments of one call, and for its result. */
   valueBytes: number;
+  /** Of all descriptions. Older firmware, and firmware without members, gives none. */
+  digest?: number;
 }
 
 interface Request {
@@ -59,7 +62,7 @@ export class Channel {
   async open(exchange: Exchange): Promise<Limits> {
     if (this.limits) return this.limits;
     exchange.allow(this.context.bootRemainingMs() + exchange.timeoutMs);
-    this.opening ??= this.enqueue(OPERATION.open);
+    this.opening ??= this.enqueue(OPERATION.open, [ASK_FOR_DIGEST]);
     const { body } = await this.replyTo(this.opening, exchange).catch((error: CallError) => {
       if (error.kind !== 'timeout') throw error;
       const hint = 'the firmware must call lens::begin, not beginLogs, and keep calling lens::poll';
@@ -192,5 +195,7 @@ export class Channel {
 function readLimits({ status, body }: Reply): Limits | undefined {
   if (status !== STATUS.ok || body.length < 4 || body[0] !== WIRE_VERSION) return undefined;
   const [window, valueBytes] = [body.readUInt8(1), body.readUInt16LE(2)];
-  return window && valueBytes ? { window: Math.min(window, MAX_WINDOW), valueBytes } : undefined;
+  if (!window || !valueBytes) return undefined;
+  const digest = body.length >= 8 ? body.readUInt32LE(4) : undefined;
+  return { window: Math.min(window, MAX_WINDOW), valueBytes, digest };
 }

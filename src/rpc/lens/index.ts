@@ -1,11 +1,12 @@
 import { CallError } from '../errors';
 import type { Exchange } from '../exchange';
 import type { Member, Method, Value, ValueType, Variable } from '../model';
-import type { Client, ClientContext, Protocol } from '../protocol';
+import type { Client, ClientContext, ProjectFile, Protocol } from '../protocol';
 import { asBuffer, decodeText } from '../scalars';
 import { signature } from '../signature';
 import { Channel, DeviceReset, type Reply } from './channel';
 import { readDescription } from './description';
+import { isInterface, readInterface, recall, remember, writeInterface } from './known-members';
 import { OPERATION, PROBE_PACKET, STATUS, uint16 } from './packets';
 import { decodeValue, encodeValue, encodeValues, Malformed } from './values';
 
@@ -28,16 +29,21 @@ export const lens: Protocol = {
   carrier: 'lens',
   // The answer is a frame of the carrier, which proves the protocol.
   detection: { probe: { title: 'Lens', steps: [{ request: PROBE_PACKET, waitMs: 300 }] } },
-  createClient: (context) => new LensClient(context),
+  readsInterface: isInterface,
+  createClient: (context, { interfaceFile }) => new LensClient(context, interfaceFile),
 };
 
 class LensClient implements Client {
   private channel: Channel;
   /** Of the firmware that runs now, by their indexes there. */
   private members?: Member[];
+  private descriptions: readonly Buffer[] = [];
   private discovering = 0;
 
-  constructor(private readonly context: ClientContext) {
+  constructor(
+    private readonly context: ClientContext,
+    private readonly interfaceFile?: ProjectFile,
+  ) {
     this.channel = new Channel(context);
   }
 
@@ -58,12 +64,14 @@ class LensClient implements Client {
   }
 
   async discover(exchange: Exchange): Promise<Member[]> {
+    if (this.interfaceFile) remember(readInterface(this.interfaceFile));
     for (let attempt = 1; ; attempt++) {
       this.discovering++;
       try {
         const { channel } = this;
-        const members = await listMembers(channel, exchange);
+        const { members, descriptions } = await listMembers(channel, exchange);
         if (channel !== this.channel) throw new DeviceReset(exchange.subject);
+        this.descriptions = descriptions;
         return (this.members = members);
       } catch (error) {
         if (!(error instanceof DeviceReset) || attempt === DISCOVERY_ATTEMPTS) throw error;
@@ -108,6 +116,10 @@ class LensClient implements Client {
     resultOf(exchange, await channel.request(exchange, OPERATION.setLevel, Uint8Array.of(number)));
   }
 
+  saveInterface(): Promise<string> {
+    return Promise.resolve(writeInterface(this.descriptions));
+  }
+
   private async use(
     exchange: Exchange,
     operation: number,
@@ -140,27 +152,48 @@ class LensClient implements Client {
   }
 }
 
-async function listMembers(channel: Channel, exchange: Exchange): Promise<Member[]> {
-  const { valueBytes } = await channel.open(exchange);
+async function listMembers(
+  channel: Channel,
+  exchange: Exchange,
+): Promise<{ members: Member[]; descriptions: Buffer[] }> {
+  const isNewSession = !channel.limits;
+  const { valueBytes, digest } = await channel.open(exchange);
+  // A digest from earlier lacks the members that were exported since.
+  const known = isNewSession && digest !== undefined && recall(digest);
+  const descriptions: Buffer[] = [];
   const members: Member[] = [];
   while (members.length < MAX_MEMBERS) {
-    const index = Uint8Array.of(members.length);
-    let description = Buffer.alloc(0);
-    for (let full = true; full;) {
-      const offset = uint16(description.length);
-      const reply = await channel.request(exchange, OPERATION.describe, index, offset);
-      if (reply.status === STATUS.badRequest && description.length === 0) return members;
-      description = Buffer.concat([description, resultOf(exchange, reply)]);
-      full = reply.body.length === valueBytes;
-      if (description.length > MAX_DESCRIPTION_BYTES) {
-        throw exchange.garbled(`a description is over the limit of ${MAX_DESCRIPTION_BYTES} bytes`);
-      }
-    }
+    const description = known
+      ? known[members.length]
+      : await describe(channel, exchange, members.length, valueBytes);
+    if (!description) break;
     const member = parsed(exchange, () => readDescription(description));
+    descriptions.push(description);
     members.push({ ...member, name: unusedName(member.name || 'unnamed', members) });
     exchange.progress(`${members.length} found`);
   }
-  return members;
+  remember(descriptions);
+  return { members, descriptions };
+}
+
+/** Nothing past the last member. */
+async function describe(
+  channel: Channel,
+  exchange: Exchange,
+  index: number,
+  valueBytes: number,
+): Promise<Buffer | undefined> {
+  let description = Buffer.alloc(0);
+  for (;;) {
+    const offset = uint16(description.length);
+    const reply = await channel.request(exchange, OPERATION.describe, Uint8Array.of(index), offset);
+    if (reply.status === STATUS.badRequest && description.length === 0) return undefined;
+    description = Buffer.concat([description, resultOf(exchange, reply)]);
+    if (description.length > MAX_DESCRIPTION_BYTES) {
+      throw exchange.garbled(`a description is over the limit of ${MAX_DESCRIPTION_BYTES} bytes`);
+    }
+    if (reply.body.length !== valueBytes) return description;
+  }
 }
 
 /** Two files may each export a static function of the same name. */
