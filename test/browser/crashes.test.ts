@@ -107,7 +107,7 @@ test('a pasted dump has frames as links, and marks the line until the file is ed
   await expect.poll(notes).not.toContain(CAUSE);
 
   await device.write(dump);
-  await expect.poll(notes).toContain(`${CAUSE} (guess: this file has changed since the build)`);
+  await expect.poll(notes).toContain(`(guess: changed since the build) ${CAUSE}`);
   await editor.command('File: Revert File');
 });
 
@@ -123,7 +123,12 @@ test('with a second program the frames are guesses, until one is chosen', async 
   await row(panel, / in \w+/)
     .getByText('guess')
     .waitFor();
+  await expect.poll(notes).toContain('(guess) Hard fault');
   await editor.screenshot('crash-guess');
+  const link = await row(panel, / in \w+/)
+    .locator('.place')
+    .boundingBox();
+  expect(link!.x + link!.width).toBeLessThan(editor.page.viewportSize()!.width);
 
   await editor.command('Serial Lens: Choose ELF file for crashes');
   await editor.pick('build/firmware.elf');

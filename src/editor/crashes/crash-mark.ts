@@ -76,13 +76,10 @@ export class CrashMark {
     program: { name: string; at: number },
   ): void {
     const uri = vscode.Uri.file(path);
-    const isMoved = hasChangedSince(uri, program.at);
-    const doubt = isMoved
-      ? ' (guess: this file has changed since the build)'
-      : guess
-        ? ' (guess)'
-        : '';
-    this.shown = { uri, line: line - 1, text: oneLine(text, MAX_LENGTH) + doubt };
+    let doubt = guess ? '(guess) ' : '';
+    if (hasChangedSince(uri, program.at)) doubt = '(guess: changed since the build) ';
+    // The doubt comes first, since the end of a long line is out of sight.
+    this.shown = { uri, line: line - 1, text: doubt + oneLine(text, MAX_LENGTH) };
     const range = new vscode.Range(line - 1, 0, line - 1, Number.MAX_SAFE_INTEGER);
     const { Error, Warning } = vscode.DiagnosticSeverity;
     const problem = new vscode.Diagnostic(range, this.shown.text, doubt ? Warning : Error);
