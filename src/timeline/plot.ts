@@ -28,9 +28,11 @@ export class Plot {
   /** What plots this field: all of its name, or its wording alone if that name has been split. */
   sourceOf(entry: Entry, field: Field): Source {
     const isXy = field.x === undefined ? undefined : true;
-    const source: Source = { kind: 'field', name: field.name, tag: entry.tag, isXy };
+    const { tag, format } = entry;
+    const source: Source = { kind: 'field', name: field.name, tag, isXy, format };
     const isSplit = [...this.series.values()].some(
-      ({ source: other }) => other.wording !== undefined && fits(other, entry, field),
+      ({ source: other }) =>
+        (other.wording !== undefined || leavesOut(other, entry)) && fits(other, entry, field),
     );
     return isSplit ? { ...source, wording: wordingOf(entry, field) } : source;
   }
@@ -38,7 +40,7 @@ export class Plot {
   /** Starts with the numbers that the rows hold. */
   add(source: Source): void {
     this.addAll([source]);
-    this.splitTakingTurns();
+    this.keepNumbersApart();
   }
 
   /** Puts a series for each of its wordings in its place. */
@@ -58,7 +60,7 @@ export class Plot {
   addRow(row: Row): void {
     if (this.series.size === 0) return;
     collect(this.series.values(), row);
-    this.splitTakingTurns();
+    this.keepNumbersApart();
   }
 
   /** A message that was decoded after later rows came. Only a series with nothing newer takes it. */
@@ -85,19 +87,33 @@ export class Plot {
     }
     this.series.delete(replaced);
     if (added.length === 0) return;
+    this.fill(added);
+    for (const series of added) this.series.set(sourceKey(series.source), series);
+  }
+
+  private withoutRivals({ source, rivals: { found } }: Series): Series {
+    const own = [...found].find((format) => format === source.format) ?? [...found][0];
+    const others = [...found].filter((format) => format !== own);
+    const series = new Series({ ...source, except: [...(source.except ?? []), ...others] });
+    this.fill([series]);
+    return series;
+  }
+
+  private fill(added: Series[]): void {
     for (const row of this.rows.since(this.firstSeq)) collect(added, row);
-    for (const series of added) {
-      this.series.set(sourceKey(series.source), series);
-      if (this.isCutOff) series.cutOff();
-    }
+    if (this.isCutOff) for (const series of added) series.cutOff();
   }
 
   private get room(): number {
     return MAX_SERIES - this.series.size;
   }
 
-  private splitTakingTurns(): void {
-    for (const [key, { wordings }] of this.series) {
+  private keepNumbersApart(): void {
+    for (const [key, first] of this.series) {
+      let series = first;
+      while (series.rivals.found.size > 0)
+        this.series.set(key, (series = this.withoutRivals(series)));
+      const { wordings } = series;
       if (wordings.takeTurns && wordings.all.size <= this.room + 1) this.split(key);
     }
   }
@@ -123,13 +139,14 @@ function collect(all: Iterable<Series>, row: Row): void {
     const { source } = series;
     if (label) series.restart({ seq, time: at, label });
     else if (kind === 'loss') series.addGap();
-    if (!entry || !mayHold(entry, source)) continue;
+    if (!entry || !mayHold(entry, source) || leavesOut(source, entry)) continue;
     const known = (survey ??= Survey.of(entry));
     const found = known.fields.filter((it) => fits(source, entry, it));
     if (!found[0]) continue;
     const wording = known.wordingOf(found[0]);
     if (wording !== (source.wording ?? wording)) continue;
     series.wordings.add(wording);
+    if (kind === 'message' && source.wording === undefined) series.rivals.add(entry.format ?? '');
     series.add(
       found.map((it) => known.valueIn(entry, it)),
       at,
@@ -150,6 +167,10 @@ function mayHold(entry: Entry, { kind, name, tag }: Source): boolean {
   const blank = name.indexOf(' ');
   const stem = blank < 0 ? name : name.slice(0, blank);
   return stem === 'value' || 'columns' in entry || wholeText(entry).includes(stem);
+}
+
+function leavesOut({ except }: Source, { format = '' }: Entry): boolean {
+  return except?.includes(format) ?? false;
 }
 
 function fits({ name, tag, isXy }: Source, entry: Entry, field: Field): boolean {

@@ -1,5 +1,6 @@
 import type { Field } from '../log/annotators/numbers/fields';
 import { Pace } from './pace';
+import { Rivals } from './rivals';
 import { dropOldest } from './rows';
 import type { Source } from './sources';
 import { Wordings } from './wordings';
@@ -39,6 +40,7 @@ export class Series {
   /** Some of its values came from a message that is a guess. */
   hasGuesses = false;
   readonly wordings = new Wordings();
+  readonly rivals = new Rivals();
   latest?: Sample;
   /** When the latest value came. */
   heardAt = -Infinity;
@@ -100,6 +102,7 @@ export class Series {
   }
 
   restart({ seq, time, label }: Mark): void {
+    this.rivals.restart();
     if (this.placed.length === 0) return;
     this.endRun();
     this.cutOff();

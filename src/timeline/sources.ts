@@ -7,6 +7,10 @@ export interface Source {
   isXy?: true;
   /** Only lines of this wording. Without it, every line with such a field. */
   wording?: string;
+  /** The format of the message that it was chosen in. */
+  format?: string;
+  /** The formats of other messages with such a field, which it leaves out. */
+  except?: readonly string[];
 }
 
 const MAX_WORDING_IN_TITLE = 30;

@@ -4,6 +4,7 @@ import { Device } from '../../src/device/device';
 import { PlotWindow } from '../../src/editor/panel/plot-window';
 import { spansOf } from '../../src/editor/panel/row-spans';
 import type { DeviceEvent } from '../../src/device/events';
+import { fieldsOf } from '../../src/log/annotators/numbers/fields';
 import { Catalog } from '../../src/log/catalog';
 import { LogDecoder } from '../../src/log/decoder';
 import { csvLines } from '../../src/timeline/csv';
@@ -96,6 +97,19 @@ describe('a series', () => {
     const { at, values } = plotting('t');
     for (let n = 0; n < 6; n++) at(n, message(format, [firsts[n % 2]!, n]));
     expect(values()).toEqual(expected);
+  });
+
+  test('leaves out another message with its name, and still goes on after a rewording', () => {
+    const [usual, refusal] = [message('target=%d', [20]), message('refused a target of %d', [71])];
+    const { at, values, plot } = plotting('target');
+    at(0, usual, refusal, usual, BANNER, message('new target=%d', [21]), BANNER, usual);
+    expect(values()).toEqual({ target: [20, 20, NaN, 21, NaN, 20] });
+    plot.add(plot.sourceOf(refusal, fieldsOf(refusal)[0]!));
+    expect(Object.values(values())[1]![0]).toBe(71);
+
+    const other = plotting({ name: 'target', format: refusal.format });
+    other.at(0, usual, refusal, usual);
+    expect(other.values()).toEqual({ target: [71] });
   });
 
   test('has one wording whatever the other values of its line are', () => {
