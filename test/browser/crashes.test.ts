@@ -49,6 +49,7 @@ beforeAll(async () => {
   });
   panel = await openPanel(editor);
   await editor.connect(device.path, 115200);
+  await editor.statusBarItem('115200 8N1').waitFor();
   await panel.getByText('Nothing received yet').waitFor();
 });
 
