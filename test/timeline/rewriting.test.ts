@@ -3,7 +3,7 @@ import { Device } from '../../src/device/device';
 import type { ViewOptions } from '../../src/editor/panel/messages';
 import { RowWindow } from '../../src/editor/panel/row-window';
 import { rowJson } from '../../src/timeline/export';
-import { FilteredRows, NO_FILTER } from '../../src/timeline/filter';
+import { FilteredRows } from '../../src/timeline/filter';
 import { plainText } from '../../src/timeline/row-text';
 import { Timeline } from '../../src/timeline/timeline';
 import { TextLines } from '../../src/log/lines/text-lines';

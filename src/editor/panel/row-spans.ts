@@ -1,4 +1,5 @@
 import { fieldsOf, wholeText } from '../../log/annotators/numbers/fields';
+import type { Entry, PlainText } from '../../log/events';
 import { COLOUR_CODE, withoutColour, withoutControls } from '../../log/safe-text';
 import { splitColours } from '../../timeline/colours';
 import { plainText } from '../../timeline/row-text';
@@ -19,6 +20,9 @@ export function spansOf(row: Row): Span[] {
     }
     done = end;
   };
+  // The level and the time have columns of their own, so a logger's prefix steps back.
+  addUpTo(prefixEnd(row));
+  for (const span of spans) span.style = { ...span.style, dim: true };
   for (const { start, end, plot } of numbersIn(row)) {
     addUpTo(start);
     addUpTo(end, plot);
@@ -30,10 +34,7 @@ export function spansOf(row: Row): Span[] {
 /** Its entry's fields, placed in the row's own text. That has colour codes, and may be only the line's end. */
 function numbersIn({ text, entry }: Row): { start: number; end: number; plot: Span['plot'] }[] {
   if (!entry) return [];
-  const cut = wholeText(entry).length - withoutColour(text).length;
-  const codes = [...text.matchAll(COLOUR_CODE)];
-  const indexOf = (plainIndex: number): number =>
-    codes.reduce((at, code) => (code.index <= at ? at + code[0].length : at), plainIndex - cut);
+  const { cut, indexOf } = placing(text, entry);
   return [...fieldsOf(entry).entries()]
     .filter(([, { end }]) => end > cut)
     .slice(0, MAX_NUMBERS)
@@ -42,6 +43,22 @@ function numbersIn({ text, entry }: Row): { start: number; end: number; plot: Sp
       end: indexOf(end - 1) + 1,
       plot: { name: withoutControls(name), index },
     }));
+}
+
+function prefixEnd({ text, entry }: Row): number {
+  const { start = 0 } = (entry ?? {}) as Partial<PlainText>;
+  if (!entry || start === 0) return 0;
+  const { cut, indexOf } = placing(text, entry);
+  return start > cut ? indexOf(start - 1) + 1 : 0;
+}
+
+/** From an index in the whole line without colour to one in the row's text. */
+function placing(text: string, entry: Entry): { cut: number; indexOf: (plain: number) => number } {
+  const cut = wholeText(entry).length - withoutColour(text).length;
+  const codes = [...text.matchAll(COLOUR_CODE)];
+  const indexOf = (plain: number): number =>
+    codes.reduce((at, code) => (code.index <= at ? at + code[0].length : at), plain - cut);
+  return { cut, indexOf };
 }
 
 function oneRow(text: string): string {
