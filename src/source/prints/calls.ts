@@ -86,10 +86,11 @@ export class Calls {
 
   private callAt([from, to]: Span): PrintCall {
     const [first, last] = [this.spans.tokens[from], this.spans.tokens[to - 1]] as [Token, Token];
-    const place = placeOf([first, last]);
-    let call = this.file.calls.get(place.start);
-    call ??= { ...place, file: this.file.name, wording: '', isWrapped: last.use !== undefined };
-    this.file.calls.set(place.start, call);
+    const { start, end, line, endLine } = placeOf([first, last]);
+    const isWrapped = last.use !== undefined;
+    let call = this.file.calls.get(start);
+    call ??= { file: this.file.name, line, wording: '', endLine, start, end, isWrapped };
+    this.file.calls.set(start, call);
     return call;
   }
 

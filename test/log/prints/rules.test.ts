@@ -167,6 +167,28 @@ describe('prints', () => {
       ['Version 1.2-rc1', 'a.c:4'],
     ));
 
+  it('a call that is heard again gives each spelling of its values', () =>
+    check(
+      ['printf("[%4u] t=%.1f id=%02x\\n", a, b, c);'],
+      ['[   7] t=1.5 id=0a', 'a.cpp:1', [7, 1.5, 10]],
+      ['[1234] t=-20.0 id=ff', 'a.cpp:1', [1234, -20, 255]],
+      ['[   8] t=nan id=00', 'a.cpp:1', [8, 'nan', 0]],
+      ['[   8] t=1.0 id=0', ''],
+    ));
+
+  it('a wrapper with overloads and hundreds of uses', () => {
+    const uses = Array.from({ length: 900 }, (_, n) => `say(LOUD, "step ${n} done");`);
+    const wrappers = [
+      'void say(Level level, T a, U b) { Serial.print("*X: "); Serial.print(a); if (b) { Serial.print(" "); Serial.print(b); } Serial.println(); }',
+      'void say(Level level, T text) { say(level, text, ""); }',
+      'void say(T a, U b) { say(QUIET, a, b); }',
+    ];
+    return check({ 'a.cpp': `${wrappers.join(' ')} void f() {\n${uses.join('\n')} }` }, [
+      '*X: step 700 done ',
+      'a.cpp:702',
+    ]);
+  });
+
   it('follows a header that changes', async () => {
     const header = (word: string): string => `#define SAY(x) puts("${word} " x)`;
     const folder = scratchFolder({

@@ -57,13 +57,10 @@ export function fitOf(walk: Walk, start: Start): Fit | undefined {
       marks += measure.marks;
       others += to - from - measure.letters;
       hasWord ||= measure.hasWord;
+      // The first text that a wrapper is given is the message. A level may have come before it.
+      if (node.isValue && use && longest === '') args.length = 0;
+      else if (node.isValue) args.push(node.text.trim());
       if (to - from > longest.length) longest = node.text;
-      // The text that a wrapper is given is the message, and no value in it.
-      if (
-        node.isValue &&
-        !(use && node.use?.call === call && longest === node.text && !args.length)
-      )
-        args.push(node.text.trim());
       continue;
     }
     if (node.type === 'blank') continue;

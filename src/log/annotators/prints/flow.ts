@@ -57,15 +57,15 @@ export class Flow {
     this.endsOpen = end?.isOpen ?? false;
     if (end?.isOpen) this.add(this.add(end.node, this.valueNode(value('rest'))), new Node('end'));
     for (const { text, call } of [...this.stored.values()].flat()) {
-      const from = { node: this.begin({ isStored: true }), isOpen: false, variables };
+      const from = { node: this.begin(undefined, true), isOpen: false, variables };
       this.add(this.emit(text, call as PrintCall, from).node, new Node('end'));
     }
     this.starts = startsOf(this.beginnings);
   }
 
-  private begin(how?: Omit<Start, 'node'>): Node {
+  private begin(logged?: Start['logged'], isStored = false): Node {
     const node = new Node('join');
-    if (!this.isEndingLine) this.beginnings.push({ node, ...how });
+    if (!this.isEndingLine) this.beginnings.push({ node, logged, isStored });
     return node;
   }
 
@@ -145,7 +145,7 @@ export class Flow {
     const printed = variables.resolve(text);
     if (logged) {
       const tag = logged.tag && onlyText(variables.resolve(logged.tag));
-      const node = this.begin({ logged: { ...logged, tag } });
+      const node = this.begin({ level: logged.level, tag, mayBeBare: logged.mayBeBare });
       return this.emit([...printed, LINE_END], call, { ...point, node });
     }
     const end = this.emit(printed, call, point);
@@ -208,13 +208,14 @@ export class Flow {
       if (endsLines) return fresh();
       return { ...point, node: this.add(point.node, this.valueNode(value('rest'))), isOpen: true };
     }
-    const { isEndingLine } = this;
+    const { isEndingLine, usesSerial } = this;
+    this.usesSerial = false;
     this.isEndingLine ||= !makesNewLines;
     this.depth++;
     const variables = Variables.atStart(callee, args);
     const end = this.follow(callee, callers, { ...point, variables });
     this.depth--;
-    this.isEndingLine = isEndingLine;
+    [this.isEndingLine, this.usesSerial] = [isEndingLine, usesSerial];
     const after = end && { ...end, variables: point.variables };
     return makesNewLines || !endsLines ? after : this.join([after, fresh()]);
   }

@@ -38,6 +38,13 @@ export class Node {
     ));
   }
 
+  /** The graph's own function prints it, or has given its text to a helper. */
+  get isOwn(): boolean {
+    return this.isInHelper
+      ? this.kind === 'text' && this.use?.depth === 0
+      : this.call !== undefined;
+  }
+
   get measure(): Measure {
     return (this.measured ??= measure(this));
   }
@@ -73,7 +80,7 @@ function reach(nodes: readonly Node[], limit = Infinity): Node[] {
   return [...seen].filter(({ kind }) => kind !== 'join');
 }
 
-/** Where a line can begin. */
+/** Where a line can begin. Each has all fields, in one order, which keeps reading them fast. */
 export interface Start {
   node: Node;
   /** For a message that comes after a logger's prefix. */
@@ -87,9 +94,13 @@ export function startsOf(beginnings: readonly Start[]): Start[] {
   const isPlain = ({ logged, isStored }: Start): boolean => !logged && !isStored;
   const plain = reach(beginnings.filter(isPlain).map(({ node }) => node));
   const starts = [
-    ...plain.filter(({ kind }) => kind !== 'end').map((node) => ({ node })),
+    ...plain
+      .filter(({ kind }) => kind !== 'end')
+      .map((node) => ({ node, logged: undefined, isStored: false })),
     ...beginnings.flatMap((it) =>
-      isPlain(it) ? [] : reach([it.node]).map((node) => ({ ...it, node })),
+      isPlain(it)
+        ? []
+        : reach([it.node]).map((node) => ({ node, logged: it.logged, isStored: it.isStored })),
     ),
   ];
   if (!starts.some(({ node }) => node.isInHelper)) return starts;
@@ -98,9 +109,7 @@ export function startsOf(beginnings: readonly Start[]): Start[] {
   for (const node of before.keys()) {
     for (const next of node.next) if (!before.get(next)?.push(node)) before.set(next, [node]);
   }
-  const isOwn = ({ kind, call, use, isInHelper }: Node): boolean =>
-    isInHelper ? kind === 'text' && use?.depth === 0 : call !== undefined;
-  const leadingToOwn = new Set([...before.keys()].filter(isOwn));
+  const leadingToOwn = new Set([...before.keys()].filter(({ isOwn }) => isOwn));
   for (const node of leadingToOwn) for (const it of before.get(node) ?? []) leadingToOwn.add(it);
   return starts.filter(({ node }) => leadingToOwn.has(node));
 }

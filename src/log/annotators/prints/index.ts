@@ -19,7 +19,7 @@ export class PrintAnnotator implements Annotator {
     }
     this.message = entry;
     const fits = this.prints.match(plain, entry);
-    const [fit] = fits;
+    const fit = fits[0];
     if (!fit) return;
     const { call, start, args } = fit;
     if (fits.length > 1) {

@@ -4,6 +4,7 @@ import type { PlainText } from '../../events';
 import { explainsMore, fitOf, type Fit } from './fit';
 import type { Start } from './graph';
 import { Routines } from './routines';
+import { Shortcut } from './shortcut';
 import { StartIndex } from './start-index';
 import { Walk } from './walk';
 
@@ -18,7 +19,7 @@ const LIBRARY_TAG = /^(?:wifi|boot|phy|gpio|i2c|uart|nvs|spi|pm|sleep|main_task|
 type Prefix = Pick<PlainText, 'start' | 'level' | 'tag' | 'file' | 'line'>;
 
 interface Indexes {
-  plain: StartIndex;
+  plain?: StartIndex;
   /** Of messages after a logger's prefix. */
   byTag: Map<string, StartIndex>;
   tagged: StartIndex;
@@ -29,6 +30,7 @@ interface Indexes {
 export class Matcher {
   readonly routines = new Routines();
   private readonly starts: Start[] = [];
+  private readonly shortcuts = new Map<Start, Shortcut | undefined>();
   private indexes?: Indexes;
   private readonly walk = new Walk(() => this.note());
   /** Of the line that is being matched. */
@@ -84,6 +86,8 @@ export class Matcher {
   }
 
   private walkFrom(start: Start, at: number): void {
+    const fit = this.shortcuts.get(start)?.fit(this.walk.line, at);
+    if (fit) return this.consider(fit);
     this.start = start;
     this.walk.from(start.node, at);
   }
@@ -102,14 +106,24 @@ export class Matcher {
   }
 
   private note(): void {
+    const { walk, shortcuts } = this;
+    const fit = fitOf(walk, this.start as Start);
+    if (!fit) return;
+    if (!shortcuts.has(fit.start)) {
+      shortcuts.set(fit.start, Shortcut.of(walk.nodes.slice(0, walk.length), fit));
+    }
+    this.consider(fit);
+  }
+
+  private consider(fit: Fit): void {
     const { file, tag } = this.prefix;
-    const fit = fitOf(this.walk, this.start as Start);
-    if (!fit || (file !== undefined && fileName(fit.call.file) !== fileName(file))) return;
+    if (file !== undefined && fileName(fit.call.file) !== fileName(file)) return;
     const { logged } = fit.start;
     if (tag !== undefined && logged?.tag === tag) fit.isTelling ||= !LIBRARY_TAG.test(tag);
     else if (tag !== undefined && logged && file === undefined && !logged.mayBeBare) {
       fit.isTelling &&= fit.letters >= LETTERS_WITHOUT_TAG;
     }
+    if (this.fits.length === 0) return void (this.fits = [fit]);
     const known = this.fits.findIndex(({ call }) => call === fit.call);
     const other = this.fits[known];
     if (!other) this.fits.push(fit);
@@ -137,6 +151,7 @@ function preferring(fits: Fit[], isBetter: (fit: Fit) => boolean): Fit[] {
 }
 
 function indexed(starts: readonly Start[]): Indexes {
+  const plain = starts.filter(({ logged }) => !logged);
   const tagged = starts.filter(({ logged }) => logged?.tag !== undefined);
   const untagged = starts.filter(({ logged }) => logged && logged.tag === undefined);
   const byTag = new Map<string, Start[]>();
@@ -145,7 +160,7 @@ function indexed(starts: readonly Start[]): Indexes {
     if (!byTag.get(tag)?.push(it)) byTag.set(tag, [it]);
   }
   return {
-    plain: new StartIndex(starts.filter(({ logged }) => !logged)),
+    plain: plain.length ? new StartIndex(plain) : undefined,
     byTag: new Map([...byTag].map(([tag, same]) => [tag, new StartIndex(same)])),
     tagged: new StartIndex(tagged),
     untagged: untagged.length ? new StartIndex(untagged) : undefined,

@@ -14,7 +14,7 @@ import { UnreadFiles } from './unread-files';
 /** The first files, up to this much text, are parsed for the first line. Others when a line calls for them. */
 const MAX_FIRST_LENGTH = 640 * 1024;
 /** Of the files that one line may call for, and of those that all lines together may. */
-const MAX_LINE_LENGTH = 512 * 1024;
+const MAX_LINE_LENGTH = 256 * 1024;
 const MAX_LATER_LENGTH = 16 * 1024 * 1024;
 /** Of one file's headers together. */
 const MAX_HEADERS = 32;
@@ -85,7 +85,10 @@ export class Prints {
     if (calledFor.length) matcher.add(this.parsed(calledFor));
     const fits = matcher.match(line, entry);
     const isSure = ({ start, longest }: Fit): boolean =>
-      (longest !== '' && entry.tag !== undefined && start.logged?.tag === entry.tag) ||
+      (longest !== '' &&
+        entry.tag !== undefined &&
+        start.logged?.tag === entry.tag &&
+        !unread.mayHave(entry.tag)) ||
       !unread.mayHave(longest);
     return fits.every(isSure) ? fits : [];
   }

@@ -2,8 +2,6 @@ import type { ValueType } from '../../../source/prints/model';
 import type { Node, Start } from './graph';
 import { isFree, longestEnd, shortestEnd } from './values';
 
-/** With this few starts left, trying each costs less than looking further. */
-const FEW = 2;
 /** These bound the memory that lines can make the index take, and its depth. */
 const MAX_CURSORS = 1_000_000;
 const MAX_DEPTH = 200;
@@ -15,6 +13,8 @@ interface Cursor {
   start: Start;
   node: Node;
   offset: number;
+  /** Else the path so far is also in a helper's own graph. */
+  hasOwn: boolean;
 }
 
 /** All the paths that begin alike. It is split only when a line comes here. */
@@ -41,7 +41,12 @@ export class StartIndex {
   private searches = 0;
 
   constructor(starts: readonly Start[]) {
-    this.root.cursors = starts.map((start) => ({ start, node: start.node, offset: 0 }));
+    this.root.cursors = starts.map((start) => ({
+      start,
+      node: start.node,
+      offset: 0,
+      hasOwn: start.node.isOwn,
+    }));
   }
 
   /** Adds them to `found`. One may come twice. */
@@ -54,8 +59,14 @@ export class StartIndex {
     let at = from;
     for (let fork: Fork | undefined = first; fork; at++) {
       if (!fork.isSplit) this.split(fork);
-      if (fork.shared !== '' && !line.startsWith(fork.shared, at)) return;
-      at += fork.shared.length;
+      // The walk compares every character anyway, so the first and the last are enough here.
+      const { shared } = fork;
+      if (
+        shared !== '' &&
+        (line[at] !== shared[0] || line[at + shared.length - 1] !== shared.at(-1))
+      )
+        return;
+      at += shared.length;
       if (fork.all) {
         for (const start of fork.all) found.push(start);
         return;
@@ -94,11 +105,11 @@ export class StartIndex {
     [fork.isSplit, fork.cursors] = [true, []];
     const starts = [...new Set(cursors.map(({ start }) => start))];
     if (fork.depth > 0) cursors = this.advanced(cursors, 1);
-    const shared = sharedText(cursors);
+    const shared = starts.length > 1 ? sharedText(cursors) : '';
     if (shared) cursors = this.advanced(cursors, shared.length);
     if (this.room > 0) fork.shared = shared;
     const isTangled = cursors.length > starts.length * MAX_CURSORS_FOR_START;
-    if (starts.length <= FEW || isTangled || fork.depth === MAX_DEPTH || this.room <= 0) {
+    if (starts.length === 1 || isTangled || fork.depth === MAX_DEPTH || this.room <= 0) {
       fork.all = starts;
       return;
     }
@@ -112,18 +123,20 @@ export class StartIndex {
   /** Past this many characters of a text, or past a value. It stops short when there is no room. */
   private advanced(cursors: readonly Cursor[], count: number): Cursor[] {
     const moved: Cursor[] = [];
-    const entered = new Map<Start, Set<Node>>();
-    for (const { start, node, offset } of cursors) {
+    const entered = new Map<Start, Set<number>>();
+    for (const { start, node, offset, hasOwn } of cursors) {
       if (--this.room <= 0) break;
       if (offset + count < node.text.length) {
-        moved.push({ start, node, offset: offset + count });
+        moved.push({ start, node, offset: offset + count, hasOwn });
         continue;
       }
       const seen = entered.get(start) ?? new Set();
       entered.set(start, seen);
       this.room -= node.following.length;
       for (const next of node.following) {
-        if (seen.size < seen.add(next).size) moved.push({ start, node: next, offset: 0 });
+        const cursor = { start, node: next, offset: 0, hasOwn: hasOwn || next.isOwn };
+        if (next.kind === 'end' && !cursor.hasOwn) continue;
+        if (seen.size < seen.add(2 * next.id + Number(cursor.hasOwn)).size) moved.push(cursor);
       }
     }
     return moved;

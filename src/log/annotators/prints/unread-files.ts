@@ -43,7 +43,9 @@ export class UnreadFiles {
     for (let first = 0; first < words.length; first++) {
       for (let count = 1, key = 0; count <= KEY_WORDS && first + count <= words.length; count++) {
         const files = this.byKey.get((key = mix(key, words[first + count - 1] as number)));
-        if (!files || files === TOO_COMMON) continue;
+        // In an SDK, nearly every word is some file's whole literal.
+        if (!files || files === TOO_COMMON || (count === 1 && this.names.size > MANY_FILES))
+          continue;
         for (const name of files) if (this.names.has(name)) (found[count] ??= []).push(name);
       }
     }
