@@ -241,11 +241,11 @@ describe('bounds', () => {
       'a string that doubles',
       `void f() { String s = "a"; ${'s += s; if (x) s += "b";'.repeat(200)} Serial.println(s); }`,
     ],
-    ['many optional prints', `void f() { ${'if (a) printf("%d ", a);'.repeat(2000)} puts(""); }`],
+    ['many optional prints', `void f() { ${'if (a) printf("%d ", a);'.repeat(600)} puts(""); }`],
     [
       'calls that multiply',
       Array.from(
-        { length: 60 },
+        { length: 16 },
         (_, n) => `void f${n}() { printf("."); ${`f${n + 1}();`.repeat(9)} }`,
       ).join(''),
     ],

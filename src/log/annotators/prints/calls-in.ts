@@ -10,7 +10,10 @@ export interface CallInFile {
 
 /** The calls of a file that print, or that give their text to a wrapper. In the file's order. */
 export function callsIn(file: PrintFile, routines: Routines): CallInFile[] {
+  const { room } = routines;
   const starts = file.routines.flatMap((routine) => new Flow(routine, routines).starts);
+  // These graphs are not kept.
+  routines.room = room;
   const opening = new Set(starts.map(({ node }) => node.call));
   const nodes = new Set(starts.map(({ node }) => node));
   const calls = new Map<number, CallInFile>();

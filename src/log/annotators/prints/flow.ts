@@ -8,6 +8,8 @@ import { onlyText, Variables } from './variables';
 /** How deep calls are followed, and how many steps the calls of one function may add to it. */
 const MAX_DEPTH = 5;
 const MAX_FOLLOWED_STEPS = 4000;
+/** Each of its own steps allows this many more, so that a long function reaches its wrappers too. */
+const STEPS_FOR_STEP = 30;
 const LOGGER_NAME =
   /^(?:_|log|debug|dbg|trace|verbose|info|warn(?:ing)?|err(?:or)?|fatal|panic|die|msg|message|print|ln|f)+$/i;
 const LINE_END = literal('\n');
@@ -98,7 +100,8 @@ export class Flow {
       if (this.isEndingLine && !point?.isOpen) return undefined;
       // A label, or a jump that was not understood, may lead here.
       if (!point && from) point = { ...from, node: this.begin(), isOpen: false };
-      if (this.depth > 0) [this.room, this.routines.room] = [this.room - 1, this.routines.room - 1];
+      this.room += this.depth > 0 ? -1 : STEPS_FOR_STEP;
+      if (this.depth > 0) this.routines.room--;
       point &&= this.step(step, frame, point);
     }
     return point;
