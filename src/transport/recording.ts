@@ -1,4 +1,5 @@
 // The file format of a recording; docs/command-line.md describes it.
+import { TextDecoder } from 'node:util';
 import type { Captured } from './transport';
 
 export const RECORDING_EXTENSION = 'slrec';
@@ -12,6 +13,13 @@ const KINDS = ['in', 'out', 'mark'] as const;
 const HEAD_BYTES = 9;
 const MAX_PAYLOAD_BYTES = 0xffff;
 const LAST_DATE = Date.UTC(9999, 0);
+
+/** PowerShell's `>` writes UTF-16. Its mark alone could be line noise, so two characters count too. */
+const WIDE_HEAD_BYTES = 6;
+const WIDE_HEADS = [
+  { encoding: 'utf-16le', head: /^\xff\xfe([^\0]\0){2}/ },
+  { encoding: 'utf-16be', head: /^\xfe\xff(\0[^\0]){2}/ },
+];
 
 const EMPTY: Buffer = Buffer.alloc(0);
 const CUT_SHORT = 'The recording was cut short here';
@@ -36,6 +44,7 @@ export class CaptureReader {
   /** Set when the content cannot be read on. All before the damage has been given. */
   failure?: string;
   private format?: 'raw' | 'recording';
+  private wideText?: TextDecoder;
   private held = EMPTY;
   private position = 0;
   private lastTime?: number;
@@ -45,12 +54,16 @@ export class CaptureReader {
     if (this.failure) return [];
     this.held = this.held.length > 0 ? Buffer.concat([this.held, chunk]) : chunk;
     this.format ??= this.readHeader();
-    if (this.format === 'raw') return [{ kind: 'in', bytes: this.take(this.held.length) }];
-    return this.format ? this.readRecords() : [];
+    if (this.format !== 'raw') return this.format ? this.readRecords() : [];
+    const bytes = this.take(this.held.length);
+    const text = this.wideText?.decode(bytes, { stream: true });
+    return [{ kind: 'in', bytes: text === undefined ? bytes : Buffer.from(text) }];
   }
 
   end(): Captured[] {
     const { held } = this;
+    const halfCharacter = this.wideText?.decode();
+    if (halfCharacter) return [{ kind: 'in', bytes: Buffer.from(halfCharacter) }];
     if (this.failure || (held.length === 0 && !this.inZeros)) return [];
     if (!this.format && held.length < MAGIC.length) return [{ kind: 'in', bytes: held }];
     const last = this.format && held.length > HEAD_BYTES ? this.record(held) : undefined;
@@ -60,6 +73,11 @@ export class CaptureReader {
 
   private readHeader(): typeof this.format {
     const head = this.held.subarray(0, MAGIC.length);
+    if (head[0] === 0xff || head[0] === 0xfe) {
+      if (head.length < WIDE_HEAD_BYTES) return undefined;
+      const wide = WIDE_HEADS.find((it) => it.head.test(head.toString('latin1')));
+      this.wideText = wide && new TextDecoder(wide.encoding);
+    }
     if (!head.equals(MAGIC.subarray(0, head.length))) return 'raw';
     if (this.held.length < RECORDING_HEADER.length) return undefined;
     const version = this.take(RECORDING_HEADER.length).readUInt16LE(MAGIC.length);

@@ -33,6 +33,29 @@ async function echoing() {
   return watched;
 }
 
+describe('a capture that PowerShell wrote', () => {
+  const text = 'E (12) wifi: 5°C 温度 😀\r\n';
+  const little = Buffer.from(`\ufeff${text}`, 'utf16le');
+
+  it.each([
+    ['little', little],
+    ['big', Buffer.from(little).swap16()],
+  ])('reads as its text, %s end first, however it is split', (_, bytes) => {
+    for (const size of [1, 3, bytes.length]) {
+      expect(bytesOf(read(bytes, size).pieces).toString()).toBe(text);
+    }
+  });
+
+  it('shows where it was cut in a character', () => {
+    expect(bytesOf(read(little.subarray(0, 9)).pieces).toString()).toBe('E (\ufffd');
+  });
+
+  it.each(['fffe', 'fffe4100', 'fffe00ff68690a', 'feff68690a68690a'])(
+    'is not taken from noise such as %s',
+    (hex) => expect(bytesOf(read(Buffer.from(hex, 'hex'), 1).pieces).toString('hex')).toBe(hex),
+  );
+});
+
 describe('a recording', () => {
   it('of version 1 plays with its times, against the catalogue of today', async () => {
     const { device, becomes } = observed({
