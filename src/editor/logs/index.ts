@@ -52,8 +52,10 @@ function addCatalogCommands(services: Services): void {
     const path = await askWhatToOpen('Add messages from a build log, ELF or catalogue', given);
     if (!path) return;
     const count = await messages.addFile(path);
-    if (count === 0) throw new Error(`${fileName(path)} holds no log descriptors.`);
-    tell(`Log messages read from ${fileName(path)}: ${count}.`);
+    if (count > 0) tell(`Log messages read from ${fileName(path)}: ${count}.`);
+    else if (messages.catalog.programs.current.some(({ name }) => name === path))
+      tell(`${fileName(path)} holds no log descriptors. Its symbols will decode crashes.`);
+    else throw new Error(`${fileName(path)} holds no log descriptors.`);
   });
   addCommand(services, 'exportCatalog', async (given) => {
     await messages.refresh();
