@@ -53,10 +53,9 @@ export class Hits {
   }
 }
 
+/** Twins have no place of their own, so the first of their places tells them from other twins. */
 function isSamePlace(a: Entry, b: Entry): boolean {
-  const [left, right] = [
-    a.file === undefined ? a.places?.[0] : a,
-    b.file === undefined ? b.places?.[0] : b,
-  ];
-  return a.file === b.file && left?.line === right?.line && left?.file === right?.file;
+  if (a.file !== b.file || a.line !== b.line) return false;
+  const [left, right] = [a.places?.[0], b.places?.[0]];
+  return a.file !== undefined || (left?.file === right?.file && left?.line === right?.line);
 }
