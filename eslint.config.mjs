@@ -18,7 +18,9 @@ function layer(files, allowed, more = []) {
 }
 
 export default typescript.config(
-  { ignores: ['dist', '.vscode-test', 'test-results', 'test/recordings', 'test/fixtures'] },
+  {
+    ignores: ['build', 'dist', '.vscode-test', 'test-results', 'test/recordings', 'test/fixtures'],
+  },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },

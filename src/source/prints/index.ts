@@ -44,6 +44,9 @@ export function readPrintHeader(file: TextFile): PrintHeader {
   const tokens = tokenize(file.text);
   const types: PrintFile['types'] = new Map();
   addDeclaredTypes(tokens, types);
-  const globals = /=\s*\{?\s*"/.test(file.text) ? readPrints('', file).globals : new Map();
+  const hasStrings = /=\s*\{?\s*"/.test(file.text);
+  const globals: PrintHeader['globals'] = hasStrings
+    ? readPrints('', file).globals
+    : new Map<string, never>();
   return { globals, types, macros: tokens.filter(({ directive }) => directive) };
 }
