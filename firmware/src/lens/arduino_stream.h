@@ -54,7 +54,7 @@ public:
     lens_listen_(&link_, detail::read_stream);
   }
   void beginLogs(Stream &stream) {
-    lens_start_(&link_, detail::send_stream, &stream);
+    lens_start_(&link_, detail::send_stream, lens_port_(), &stream);
     /* It learns the size of the empty buffer. */
     detail::send_stream(&link_, nullptr, 0);
     /* The host can then begin, however late the first poll comes. */

@@ -77,7 +77,8 @@ LENS_APART_ bool lens_took_all_(lens_call_ *call) {
   return call->status == LENS_OK_;
 }
 
-void lens_handle_scalar_(lens_call_ *call, const lens_member_ *member, uint8_t letter, uint8_t size) {
+void lens_handle_scalar_(lens_call_ *call, const lens_member_ *member, uint8_t letter,
+                         uint8_t size) {
   if (call->operation == LENS_DESCRIBE_) {
     lens_put_byte_(call, letter);
     return;

@@ -69,14 +69,16 @@ void lens_fail(const char *message);
 void lens_fail_from_flash_(const char *message);
 
 /* The member must start as zeros. */
-void lens_register_(lens_member_ *member, const char *text, lens_handler_ handle, lens_target_ target);
+void lens_register_(lens_member_ *member, const char *text, lens_handler_ handle,
+                    lens_target_ target);
 /* NULL past the last one. */
 const lens_member_ *lens_member_at_(uint8_t index);
 void lens_begin_call_(lens_call_ *call, uint8_t operation, uint8_t *out, size_t room);
 void lens_run_(lens_call_ *call, const lens_member_ *member);
 
 /* Interrupts are off while the variable is read or written, so that no value is torn. */
-void lens_handle_scalar_(lens_call_ *call, const lens_member_ *member, uint8_t letter, uint8_t size);
+void lens_handle_scalar_(lens_call_ *call, const lens_member_ *member, uint8_t letter,
+                         uint8_t size);
 
 /* Only this one and lens_put_counted_ may write a description. */
 void lens_put_byte_(lens_call_ *call, uint8_t byte);

@@ -56,8 +56,8 @@
   __attribute__((constructor)) static void lens_register_##n##_(void) {                            \
     LENS_MEMBER_TEXT_(lens_text_, kind, name, doc);                                                \
     static lens_member_ lens_self_;                                                                \
-    const lens_target_ lens_its_target_ = {address};                                               \
-    lens_register_(&lens_self_, lens_text_, lens_handle_##n##_, lens_its_target_);                    \
+    const lens_target_ lens_place_ = {address};                                                    \
+    lens_register_(&lens_self_, lens_text_, lens_handle_##n##_, lens_place_);                      \
   }                                                                                                \
   struct lens_takes_the_semicolon_
 

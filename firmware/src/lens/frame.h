@@ -46,7 +46,8 @@ LENS_INLINE_ uint8_t *lens_write_frame_(uint8_t *at, uint8_t header, uint8_t seq
                    "   inc %[left]\n"
                    "1: mov %[spare],%[byte]\n subi %[spare],0xf5\n cpi %[spare],3\n"
                    "   mov %[spare],%[byte]\n brsh 2f\n"
-                   "   ldi %[spare],0xf7\n st X+,%[spare]\n mov %[spare],%[byte]\n subi %[spare],0x20\n"
+                   "   ldi %[spare],0xf7\n st X+,%[spare]\n"
+                   "   mov %[spare],%[byte]\n subi %[spare],0x20\n"
                    "2: st X+,%[spare]\n"
                    /* x = low ^ byte, x ^= x << 4 */
                    "   eor %[byte],%A[crc]\n mov %[spare],%[byte]\n swap %[spare]\n"

@@ -113,7 +113,7 @@ void lens_poll(uint32_t milliseconds) {
   if (lens_has_work_) lens_send_all_(LENS_ALL_PORTS_);
 }
 
-LENS_APART_ void lens_start_(lens_link *link, lens_send_fn_ send, void *context) {
+LENS_APART_ void lens_start_(lens_link *link, lens_send_fn_ send, lens_port_ port, void *context) {
   LENS_KEEP_IN_REGISTER_(link);
   lens_link **place = &lens_links_.first;
   while (*place && *place != link) place = &(*place)->next;
@@ -121,6 +121,7 @@ LENS_APART_ void lens_start_(lens_link *link, lens_send_fn_ send, void *context)
   __builtin_memset(link, 0, sizeof *link);
   link->next = next;
   link->send = send;
+  if (port.write) link->port = port;
   link->context = context;
   lens_announce_(link, LENS_STARTED_);
   *place = link;
@@ -134,8 +135,8 @@ static uint_fast8_t send_bytes(lens_link *link, const uint8_t *bytes, uint_fast8
 }
 
 void lens_attach_logs(lens_link *link, lens_write_fn write, void *context) {
-  lens_start_(link, send_bytes, context);
-  link->port.write = write;
+  const lens_port_ port = {write};
+  lens_start_(link, send_bytes, port, context);
 }
 
 static uint_fast8_t send_block(lens_link *link, const uint8_t *bytes, uint_fast8_t size) {
@@ -143,7 +144,8 @@ static uint_fast8_t send_block(lens_link *link, const uint8_t *bytes, uint_fast8
 }
 
 void lens_attach_logs_block(lens_link *link, lens_write_block_fn write, void *context) {
-  lens_start_(link, send_block, context);
-  link->port.write_block = write;
+  lens_port_ port;
+  port.write_block = write;
+  lens_start_(link, send_block, port, context);
   link->most_room = UINT8_MAX;
 }

@@ -54,7 +54,14 @@ typedef struct {
 
 struct lens_link;
 /* Gives how many bytes the port took. With no bytes, a Stream's waits until its buffer is empty. */
-typedef uint_fast8_t (*lens_send_fn_)(struct lens_link *link, const uint8_t *bytes, uint_fast8_t size);
+typedef uint_fast8_t (*lens_send_fn_)(struct lens_link *link, const uint8_t *bytes,
+                                      uint_fast8_t size);
+
+/* The function of yours that a lens_send_fn_ calls. A Stream has none. */
+typedef union {
+  lens_write_fn write;
+  lens_write_block_fn write_block;
+} lens_port_;
 
 /* Its fields are private. The small ones come first, where an AVR reaches them cheaply. */
 typedef struct lens_link {
@@ -62,11 +69,7 @@ typedef struct lens_link {
   lens_read_fn read;
   lens_send_fn_ send;
   void *context;
-  /* The function of yours that `send` calls. A Stream has none. */
-  union {
-    lens_write_fn write;
-    lens_write_block_fn write_block;
-  } port;
+  lens_port_ port;
   /* What is left of the packet that is being sent. */
   const uint8_t *packet;
   lens_size_ packet_left;
@@ -115,7 +118,8 @@ void lens_attach(lens_link *link, lens_read_fn read, lens_write_fn write, void *
 void lens_attach_logs(lens_link *link, lens_write_fn write, void *context);
 
 /* The same two for a port that takes a frame in one piece, which is faster. */
-void lens_attach_block(lens_link *link, lens_read_fn read, lens_write_block_fn write, void *context);
+void lens_attach_block(lens_link *link, lens_read_fn read, lens_write_block_fn write,
+                       void *context);
 void lens_attach_logs_block(lens_link *link, lens_write_block_fn write, void *context);
 
 /*
@@ -143,15 +147,14 @@ typedef struct {
 } lens_all_links_;
 extern lens_all_links_ lens_links_;
 
-/* These two and lens_exported_ are filled in at run time, so that firmware links only what it uses. */
+/* These two and lens_exported_ are set at run time, so that firmware links only what it uses. */
 
 /* Takes the links' input and answers it. */
 extern void (*lens_take_input_)(void);
 /* Begins the idle link's next reply or report, if it has one. */
 extern bool (*lens_begin_packet_)(lens_link *link);
 
-/* After this, the caller fills in `port` and `most_room`. */
-void lens_start_(lens_link *link, lens_send_fn_ send, void *context);
+void lens_start_(lens_link *link, lens_send_fn_ send, lens_port_ port, void *context);
 void lens_listen_(lens_link *link, lens_read_fn read);
 
 /* The least room of a port. One that tells only whether a single byte fits may wait. */

@@ -7,6 +7,7 @@
 #include "log.h"
 
 #include <stdarg.h>
+
 #include "link.h"
 
 #if LENS_LOG_BUFFER <= 255
@@ -43,7 +44,9 @@ static struct {
 } ring;
 static uint32_t (*read_clock)(void);
 
-LENS_INLINE_ uint8_t most_for_arguments(void) { return read_clock ? LONGEST - HEAD - TIME : LONGEST - HEAD; }
+LENS_INLINE_ uint8_t most_for_arguments(void) {
+  return read_clock ? LONGEST - HEAD - TIME : LONGEST - HEAD;
+}
 
 void lens_set_clock(uint32_t (*milliseconds)(void)) {
   const lens_lock_state_ state = lens_lock_();
@@ -84,8 +87,10 @@ uint_fast8_t lens_release_message_(void) {
   ring_index tail = (ring_index)(ring.tail + PREFIX + sent[0]);
   uint_fast8_t has_more = ring.drops;
   if (has_more && sent[1] == LENS_KIND_DROPPED_) ring.drops &= HAS_DROPPED;
-  /* An empty ring starts afresh, so that the longest message fits. */
-  /* It was empty already if a flush in an interrupt has taken over. */
+  /*
+   * An empty ring starts afresh, so that the longest message fits. It was empty already if a flush
+   * in an interrupt has taken over.
+   */
   if (tail == ring.head || !ring.head) {
     ring.head = tail = 0;
   } else {
@@ -135,6 +140,7 @@ uint8_t *lens_open_message_(const void *site, uint_fast8_t size, bool has_sent) 
   return find_room(site, size, has_sent);
 }
 
+/* Sends what it may and tries once more. After that, it counts a loss. */
 LENS_IN_RAM_(find) LENS_APART_
 static uint8_t *find_room(const void *site, uint_fast8_t size, bool has_sent) {
   if (!has_sent) {
@@ -144,6 +150,8 @@ static uint8_t *find_room(const void *site, uint_fast8_t size, bool has_sent) {
   const lens_lock_state_ state = lens_lock_();
   ring.drops |= HAS_DROPPED;
   for (uint8_t *digit = ring.dropped; digit != ring.bytes && !++*digit;) digit++;
+  /* Another thread's poll may have cleared it. */
+  if (LENS_DEFAULT_(false, true)) lens_has_work_ = true;
   lens_unlock_(state);
   return NULL;
 }

@@ -94,7 +94,7 @@ LENS_END_C_
 #define LENS_UNLESS_TOO_MANY_(macro, ...)                                                          \
   LENS_SECOND_(LENS_JOIN_(LENS_REFUSE_IF_, LENS_COUNT_(__VA_ARGS__)), macro, ~)
 #define LENS_REFUSE_IF_MANY_ ~, LENS_REFUSE_
-#define LENS_REFUSE_(...) LENS_ASSERT_(0, "A log call takes at most 12 arguments: split it in two.");
+#define LENS_REFUSE_(...) LENS_ASSERT_(0, "A log call takes at most 12 arguments: split it.");
 
 /* A descriptor holds the format as it is spelled, so that no tool on the way meets a line end. */
 #define LENS_DESCRIPTOR_(middle, format)                                                           \

@@ -84,7 +84,8 @@ template <class T, bool is_enum = __is_enum(T)> struct Underlying {};
 template <class T> struct Underlying<T, true> { typedef __underlying_type(T) type; };
 
 /* An object goes as its c_str(), or else as what it converts to. */
-template <class T> LENS_SHARED_INLINE_ auto converted(T &x, int, int) -> decltype(passed(x.c_str())) {
+template <class T>
+LENS_SHARED_INLINE_ auto converted(T &x, int, int) -> decltype(passed(x.c_str())) {
   return passed(x.c_str());
 }
 template <class T> LENS_SHARED_INLINE_ auto converted(T &x, int, long) -> decltype(passed(+x)) {

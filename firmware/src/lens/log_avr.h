@@ -12,7 +12,9 @@ namespace detail {
 template <class T> LENS_SHARED_INLINE_ auto widened(T x) -> decltype(+x) { return x; }
 LENS_SHARED_INLINE_ float widened(double x) { return static_cast<float>(x); }
 LENS_SHARED_INLINE_ float widened(long double x) { return static_cast<float>(x); }
-LENS_SHARED_INLINE_ unsigned widened(const volatile void *x) { return reinterpret_cast<unsigned>(x); }
+LENS_SHARED_INLINE_ unsigned widened(const volatile void *x) {
+  return reinterpret_cast<unsigned>(x);
+}
 LENS_SHARED_INLINE_ lens_block_ widened(lens_block_ x) { return x; }
 
 /* The bytes beyond Types::fixed. Each text notes its length. */

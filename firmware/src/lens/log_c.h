@@ -15,8 +15,9 @@ void lens_do_not_check_(const char *format, ...);
     lens_are_right_ = 1 LENS_EACH_(LENS_AND_IS_RIGHT_, __VA_ARGS__)                                \
   };                                                                                               \
   LENS_ASSERT_(lens_is_literal_, "The format must be a string literal. Log other text with %s.");  \
-  LENS_ASSERT_(lens_are_right_, "A log argument must be a number, a pointer or a string. "         \
-                                "Log a struct field by field, or with lens_bytes(&it, sizeof it)."); \
+  LENS_ASSERT_(lens_are_right_,                                                                    \
+               "A log argument must be a number, a pointer or a string. "                          \
+               "Log a struct field by field, or with lens_bytes(&it, sizeof it).");                \
   if (0)                                                                                           \
     LENS_IF_(lens_is_literal_ && lens_are_right_, lens_check_, lens_do_not_check_)                 \
   (LENS_IF_(lens_is_literal_, format, "") LENS_EACH_(LENS_AS_PRINTED_, __VA_ARGS__));
@@ -27,7 +28,8 @@ void lens_do_not_check_(const char *format, ...);
     lens_length_ = sizeof(LENS_IF_(lens_is_literal_, format, "")) - 1,                             \
     lens_count_ = 0 LENS_EACH_(LENS_PLUS_ONE_, __VA_ARGS__),                                       \
     lens_most_ = 0 LENS_EACH_(LENS_PLUS_MOST_, __VA_ARGS__),                                       \
-    lens_is_words_ = +lens_count_ <= LENS_WORDS_ALLOWED_ LENS_EACH_(LENS_AND_IS_WORD_, __VA_ARGS__) \
+    lens_is_words_ =                                                                               \
+        +lens_count_ <= LENS_WORDS_ALLOWED_ LENS_EACH_(LENS_AND_IS_WORD_, __VA_ARGS__)             \
   };                                                                                               \
   LENS_SEND_(level, LENS_ID_(level, LENS_IF_(lens_is_literal_, format, "")), line,                 \
              (level << LENS_LEVEL_SHIFT_ | LENS_SHAPE_(__VA_ARGS__)), __VA_ARGS__)
@@ -36,7 +38,8 @@ void lens_do_not_check_(const char *format, ...);
   (lens_is_words_ ? LENS_WORDS_SHAPE_(lens_count_, 0 LENS_EACH_(LENS_OR_SIGN_, __VA_ARGS__))       \
                   : LENS_VALUES_SHAPE_(lens_count_, lens_most_,                                    \
                                        (uint64_t)0 LENS_EACH_(LENS_OR_TYPE_, __VA_ARGS__)))
-#define LENS_STATIC_SITE_(bytes) static const struct __attribute__((packed)) { LENS_SITE_FIELDS_(bytes) }
+#define LENS_STATIC_SITE_(bytes)                                                                   \
+  static const struct __attribute__((packed)) { LENS_SITE_FIELDS_(bytes) }
 #define LENS_SITE_VALUE_(id, line, shape, bytes) {id, line, shape}
 #define LENS_OWN_SITE_(id, line, shape)                                                            \
   (LENS_SITE_(id, line, shape, LENS_SHAPE_BYTES_(lens_is_words_, lens_count_)))
@@ -91,7 +94,8 @@ void lens_do_not_check_(const char *format, ...);
 
 /* Every branch has to compile, so each takes 0 in place of a value of another type. */
 #define LENS_AS_PRINTED_(n, x)                                                                     \
-  , LENS_IF_(LENS_CODE_OF_(n) == LENS_BLOCK_, "", LENS_IF_(LENS_IS_(lens_type##n##_, float), 0.0, (x)))
+  , LENS_IF_(LENS_CODE_OF_(n) == LENS_BLOCK_, "",                                                  \
+             LENS_IF_(LENS_IS_(lens_type##n##_, float), 0.0, (x)))
 /* The cast drops a `volatile`, which old gcc would keep. */
 #define LENS_EVALUATE_(n, x)                                                                       \
   const __typeof__(LENS_IF_(LENS_CODE_OF_(n) >= LENS_BLOCK_, *(lens_type##n##_ *)1,                \
@@ -106,7 +110,8 @@ void lens_do_not_check_(const char *format, ...);
     LENS_IF_(LENS_IS_(lens_type##n##_, long double),                                               \
              (double)LENS_ONLY_IF_(LENS_IS_(lens_type##n##_, long double), n),                     \
     LENS_IF_(sizeof(lens_type##n##_) == 3, /* an AVR's __int24 */                                  \
-             (uint32_t)LENS_ONLY_IF_(LENS_CODE_OF_(n) < LENS_FLOAT_ && sizeof(lens_type##n##_) == 3, n), \
+             (uint32_t)LENS_ONLY_IF_(LENS_CODE_OF_(n) < LENS_FLOAT_ &&                             \
+                                     sizeof(lens_type##n##_) == 3, n),                             \
              lens_value##n##_)))
 
 /* A polynomial over the first 128 bytes, in groups of four: one long nest compiles far slower. */

@@ -5,8 +5,8 @@
 #include "log_arguments.h"
 
 /*
- * `true ? nullptr : …` gives a type without evaluating anything. Unlike decltype, it takes lambdas
- * and F().
+ * `true ? nullptr : ...` gives a type without evaluating anything. Unlike decltype, it takes
+ * lambdas and F().
  */
 #define LENS_CHECK_(format, ...)                                                                   \
   auto *const lens_format_ = true ? nullptr : ::lens::detail::type_of(format);                     \
@@ -116,9 +116,10 @@ template <class... T> struct Arguments<Types<T...> *const> : Types<T...> {
           ? Way::by_types
           : Way::values;
   static constexpr int shape_bytes = LENS_SHAPE_BYTES_(way != Way::values, count);
-  static constexpr uint64_t shape = way == Way::words    ? LENS_WORDS_SHAPE_(count, All::signs)
-                                    : way == Way::values ? LENS_VALUES_SHAPE_(count, All::most, All::codes)
-                                                         : 0;
+  static constexpr uint64_t shape =
+      way == Way::words    ? LENS_WORDS_SHAPE_(count, All::signs)
+      : way == Way::values ? LENS_VALUES_SHAPE_(count, All::most, All::codes)
+                           : 0;
 };
 
 template <Way way> struct Sender {

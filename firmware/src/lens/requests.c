@@ -165,7 +165,8 @@ void lens_attach(lens_link *link, lens_read_fn read, lens_write_fn write, void *
   lens_listen_(link, read);
 }
 
-void lens_attach_block(lens_link *link, lens_read_fn read, lens_write_block_fn write, void *context) {
+void lens_attach_block(lens_link *link, lens_read_fn read, lens_write_block_fn write,
+                       void *context) {
   lens_attach_logs_block(link, write, context);
   lens_listen_(link, read);
 }

@@ -38,7 +38,7 @@ enum {
 #define LENS_VALUES_SHAPE_(count, most, types)                                                     \
   ((uint64_t)(count) | (uint64_t)((most) < LENS_SURELY_FITS_ ? (most) : 0) << 8 | (types) << 16)
 #define LENS_SHAPE_BYTES_(is_words, count) ((is_words) ? 1 : 2 + ((count) + 1) / 2)
-/* Beside a message's head and its time. A wrong guess only costs a message that nearly fills it. */
+/* Arguments below this size fit beside a message's head and its time. */
 #define LENS_SURELY_FITS_ (LENS_LOG_BUFFER < 256 ? LENS_LOG_BUFFER - 12 : 244)
 
 typedef struct {
@@ -150,18 +150,19 @@ LENS_INLINE_ unsigned lens_block_length_(lens_block_ block) {
 #endif
 
 /*
- * Runs the statement, with the site in lens_on_, unless the level is off. `site` is its definition,
- * in brackets. Where loading an address takes six bytes, a call is the shorter way to ask.
+ * Runs the statement, with the site in lens_on_, unless the level is off. `site` is its
+ * definition, in brackets. Where loading an address takes six bytes, a call is the shorter way
+ * to ask.
  */
 #if defined(__AVR__) || defined(LENS_RAM_SECTION_)
 #define LENS_WHILE_ON_(level, site, ...)                                                           \
   if (lens_level_ <= level) {                                                                      \
-    LENS_UNWRAP_ site const void *const lens_on_ = lens_site_;                                                  \
+    LENS_UNWRAP_ site const void *const lens_on_ = lens_site_;                                     \
     __VA_ARGS__;                                                                                   \
   }
 #else
 #define LENS_WHILE_ON_(level, site, ...)                                                           \
-  LENS_UNWRAP_ site const void *const lens_on_ = lens_if_on_(lens_site_);                                       \
+  LENS_UNWRAP_ site const void *const lens_on_ = lens_if_on_(lens_site_);                          \
   if (lens_on_) {                                                                                  \
     __VA_ARGS__;                                                                                   \
     /* A tail call would need a second epilogue. */                                                \

@@ -238,7 +238,9 @@ template <class T, size_t N> struct Codec<Vector<T, N>, false> : Items<T, N, '<'
       lens_put_byte_(call, '(');                                                                   \
       LENS_EACH_(LENS_DESCRIBE_FIELD_, __VA_ARGS__) lens_put_byte_(call, ')');                     \
     }                                                                                              \
-    static void take(lens_call_ *call, Record &value) { LENS_EACH_(LENS_TAKE_FIELD_, __VA_ARGS__) }\
+    static void take(lens_call_ *call, Record &value) {                                               \
+      LENS_EACH_(LENS_TAKE_FIELD_, __VA_ARGS__)                                                    \
+    }                                                                                              \
     static void put(lens_call_ *call, const Record &value) {                                       \
       LENS_EACH_(LENS_PUT_FIELD_, __VA_ARGS__)                                                     \
     }                                                                                              \

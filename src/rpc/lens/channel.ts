@@ -6,6 +6,8 @@ import { HEAD_BYTES, OPERATION, STATUS, WIRE_VERSION } from './packets';
 const FIRST_RESEND_MS = 250;
 const MIN_RESEND_MS = 15;
 const MAX_RESEND_MS = 1000;
+/** For a device that has shown that it polls rarely. Each needless request would cost it a poll. */
+const MAX_PATIENT_RESEND_MS = 4000;
 /** A byte at 115200 baud. A slower line shows in the round trips. */
 const MS_PER_BYTE = 0.1;
 const MAX_WINDOW = 8;
@@ -29,6 +31,7 @@ interface Request {
   packet: Buffer;
   /** Absent once it has been sent again, since its reply then times no round trip. */
   sentAt?: number;
+  firstSentAt?: number;
   answered: boolean;
   reply: Promise<Reply | Error>;
   settle(outcome: Reply | Error): void;
@@ -54,7 +57,10 @@ export class Channel {
   private readonly sent: Request[] = [];
   private roundTripMs?: number;
   private resendMs = FIRST_RESEND_MS;
+  private maxResendMs = MAX_RESEND_MS;
   private resendAt = 0;
+  /** The last request that was answered only after a long time. */
+  private slow?: { id: number; ms: number };
   private wasReset = false;
 
   constructor(private readonly context: Pick<ClientContext, 'write' | 'bootRemainingMs'>) {}
@@ -108,8 +114,18 @@ export class Channel {
     }
     if (request && !request.answered) {
       this.complete(request, { status, body: packet.subarray(HEAD_BYTES) });
+    } else if (id === this.slow?.id) {
+      this.bePatient(this.slow.ms);
     }
     return true;
+  }
+
+  /** A second reply shows that the first request was not lost, but waited for a poll. */
+  private bePatient(roundTripMs: number): void {
+    this.roundTripMs = roundTripMs;
+    this.maxResendMs = MAX_PATIENT_RESEND_MS;
+    this.resendMs = Math.min(2 * roundTripMs, this.maxResendMs);
+    this.resendAt = performance.now() + this.resendMs;
   }
 
   private complete(request: Request, reply: Reply): void {
@@ -117,8 +133,10 @@ export class Channel {
     if (request.sentAt !== undefined) {
       const ms = performance.now() - request.sentAt;
       this.roundTripMs = 0.8 * (this.roundTripMs ?? ms) + 0.2 * ms;
-      this.resendMs = Math.min(MIN_RESEND_MS + 2 * this.roundTripMs, MAX_RESEND_MS);
+      this.resendMs = Math.min(MIN_RESEND_MS + 2 * this.roundTripMs, this.maxResendMs);
     }
+    const waited = performance.now() - (request.firstSentAt ?? Infinity);
+    if (waited > FIRST_RESEND_MS) this.slow = { id: request.packet.readUInt16LE(1), ms: waited };
     request.answered = true;
     request.settle(reply);
     if (request !== this.sent[0]) return;
@@ -135,7 +153,7 @@ export class Channel {
       if (outcome instanceof Error) throw outcome;
       if (outcome) return outcome;
       if (performance.now() < this.resendAt) continue;
-      this.resendMs = Math.min(1.5 * this.resendMs, MAX_RESEND_MS);
+      this.resendMs = Math.min(1.5 * this.resendMs, this.maxResendMs);
       this.resend();
     }
   }
@@ -164,7 +182,7 @@ export class Channel {
       if (!request) return;
       request.packet.writeUInt16LE(this.nextId, 1);
       this.nextId = (this.nextId + 1) & 0xffff;
-      request.sentAt = performance.now();
+      request.sentAt = request.firstSentAt = performance.now();
       if (this.sent.push(request) === 1) this.resendAt = request.sentAt + this.resendMs;
       this.write(request);
     }
