@@ -7,6 +7,7 @@ import { run } from '../support/compilers';
 
 const CARGO = 'rust/target/thumbv7em-none-eabihf';
 const WANTED = [
+  'beside-the-makefile.elf',
   'pio/.pio/build/esp32dev/firmware.elf',
   'idf/build/hello_world.elf',
   'idf/build.log',
@@ -61,9 +62,9 @@ test("the default finds each tool's firmware and nothing else", async () => {
   const { properties } = JSON.parse(readFileSync('package.json', 'utf8')).contributes.configuration;
   const globs = (properties['serialLens.buildFiles'].default as string[]).flatMap((glob) => [
     '-g',
-    glob,
+    glob.startsWith('**') ? glob : `/${glob}`,
   ]);
-  // The editor finds files with ripgrep too.
+  // The editor finds files with ripgrep too, and anchors a pattern like this.
   const found = await run('rg', ['--files', '--hidden', '--no-ignore', ...globs], folder);
   const kept = found.split('\n').filter((file) => file && !isByProduct(file));
   expect(kept.sort()).toEqual([...WANTED].sort());

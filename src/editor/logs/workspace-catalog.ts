@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import * as vscode from 'vscode';
 import { Catalog } from '../../log/catalog';
 import { CatalogStore } from '../../log/catalog-store';
@@ -61,6 +61,7 @@ export class WorkspaceCatalog {
         void this.loading?.then(() => this.readBuildFiles());
       }),
       vscode.workspace.onDidChangeWorkspaceFolders(({ added }) => {
+        this.watchBuildFiles();
         for (const { uri } of added) void this.loading?.then(() => this.readFolder(uri.fsPath));
       }),
     );
@@ -168,7 +169,13 @@ export class WorkspaceCatalog {
 
   private watchBuildFiles(): void {
     this.buildWatchers?.dispose();
-    const watchers = settings().buildFiles.map((glob) => watchFiles(glob, this.readAtRest));
+    // A watcher holds a plain pattern against the whole path, but a search starts at each folder.
+    const patterns = settings().buildFiles.flatMap<vscode.GlobPattern>((glob) =>
+      glob.startsWith('**') || isAbsolute(glob)
+        ? glob
+        : workspaceFolders().map((folder) => new vscode.RelativePattern(folder, glob)),
+    );
+    const watchers = patterns.map((pattern) => watchFiles(pattern, this.readAtRest));
     this.buildWatchers = vscode.Disposable.from(...watchers);
   }
 
