@@ -1,6 +1,7 @@
 import { ElfFile } from '../../elf/elf-file';
 import { bytesToText, textToBytes } from '../../source/c-literals';
 import type { LogCall } from '../../source/log-calls';
+import { withoutRootName } from '../../source/paths';
 import { describeTexts, type Call, type Descriptor } from '../descriptor';
 import { LEVELS, type Level } from '../events';
 import type { Pragma } from '../describer';
@@ -49,7 +50,11 @@ export function describeElf(elf: Buffer, tooLong?: () => void): Descriptor[] {
     const [, file = '', line, level, spelled = ''] = ELF_ENTRY.exec(entry) ?? [];
     const text = joinLiterals(spelled);
     if (!level || text === undefined) return [];
-    const place = { file: bytesToText(file), line: Number(line), origin: 'elf' } as const;
+    const place = {
+      file: withoutRootName(bytesToText(file)),
+      line: Number(line),
+      origin: 'elf',
+    } as const;
     return describe(level as Level, [text], place);
   });
 }
