@@ -1,7 +1,9 @@
 // Where polls are rare, each request costs the wait for one.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readDescription } from '../../src/rpc/lens/description';
+import { readInterface } from '../../src/rpc/lens/known-members';
 import { jsonLines, runCli } from '../support/cli';
 import { newBuildFolder } from '../support/compilers';
 import { sketch } from './costs';
@@ -51,4 +53,12 @@ test('an interface file makes them known, and is ignored for other firmware', as
 
   writeFileSync(file, '{"format": "serial-lens-members", "version": 2}');
   expect((await run(one, 'list')).stderr).toContain('update Serial Lens');
+});
+
+test('an interface file of version 1 opens whole', () => {
+  const path = 'test/fixtures/formats/members-v1.json';
+  const members = readInterface({ path, text: readFileSync(path, 'utf8') }).map(readDescription);
+  expect(members.map(({ name }) => name).join(' ')).toBe(
+    'target temperature power room adjust setMode openWindow readStatistics uptime history',
+  );
 });
