@@ -20,6 +20,7 @@ const WIDE_HEADS = [
   { encoding: 'utf-16le', head: /^\xff\xfe([^\0]\0){2}/ },
   { encoding: 'utf-16be', head: /^\xfe\xff(\0[^\0]){2}/ },
 ];
+const UTF8_MARK = Buffer.from('\ufeff');
 
 const EMPTY: Buffer = Buffer.alloc(0);
 const CUT_SHORT = 'The recording was cut short here';
@@ -73,7 +74,10 @@ export class CaptureReader {
 
   private readHeader(): typeof this.format {
     const head = this.held.subarray(0, MAGIC.length);
-    if (head[0] === 0xff || head[0] === 0xfe) {
+    if (UTF8_MARK.subarray(0, head.length).equals(head.subarray(0, UTF8_MARK.length))) {
+      if (head.length < UTF8_MARK.length) return undefined;
+      this.take(UTF8_MARK.length);
+    } else if (head[0] === 0xff || head[0] === 0xfe) {
       if (head.length < WIDE_HEAD_BYTES) return undefined;
       const wide = WIDE_HEADS.find((it) => it.head.test(head.toString('latin1')));
       this.wideText = wide && new TextDecoder(wide.encoding);

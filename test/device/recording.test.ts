@@ -38,9 +38,10 @@ describe('a capture that PowerShell wrote', () => {
   const little = Buffer.from(`\ufeff${text}`, 'utf16le');
 
   it.each([
-    ['little', little],
-    ['big', Buffer.from(little).swap16()],
-  ])('reads as its text, %s end first, however it is split', (_, bytes) => {
+    ['UTF-16LE', little],
+    ['UTF-16BE', Buffer.from(little).swap16()],
+    ['UTF-8 with a mark', Buffer.from(`\ufeff${text}`)],
+  ])('in %s reads as its text, however it is split', (_, bytes) => {
     for (const size of [1, 3, bytes.length]) {
       expect(bytesOf(read(bytes, size).pieces).toString()).toBe(text);
     }
@@ -50,7 +51,7 @@ describe('a capture that PowerShell wrote', () => {
     expect(bytesOf(read(little.subarray(0, 9)).pieces).toString()).toBe('E (\ufffd');
   });
 
-  it.each(['fffe', 'fffe4100', 'fffe00ff68690a', 'feff68690a68690a'])(
+  it.each(['efbb', 'efbc810a', 'fffe', 'fffe4100', 'fffe00ff68690a', 'feff68690a68690a'])(
     'is not taken from noise such as %s',
     (hex) => expect(bytesOf(read(Buffer.from(hex, 'hex'), 1).pieces).toString('hex')).toBe(hex),
   );
