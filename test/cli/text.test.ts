@@ -80,7 +80,7 @@ describe('a line that is rewritten after a pause', () => {
     ]);
     expect(plain.stdout).toBe(`100%\ntick\n${PROMPT}`);
     expect(jsonLines(json.stdout)).toEqual([
-      { kind: 'text', text: '100%' },
+      { kind: 'text', text: '100%', fields: [{ name: '%', value: 100 }] },
       { kind: 'text', text: 'tick' },
       { kind: 'text', text: PROMPT, open: true },
     ]);
