@@ -1,8 +1,15 @@
 import { hasLiteral, literal, mapLeaves, UNKNOWN_MACRO, value } from '../../../source/prints/model';
-import type { Literal, PrintCall, Routine, Step, Text, Value } from '../../../source/prints/model';
+import type {
+  Literal,
+  PrintCall,
+  PrintFile,
+  Routine,
+  Step,
+  Text,
+  Value,
+} from '../../../source/prints/model';
 import { withoutColour } from '../../safe-text';
 import { Node, startsOf, type Start } from './graph';
-import type { Routines } from './routines';
 import { onlyText, Variables } from './variables';
 
 /** How deep calls are followed, and how many steps the calls of one function may add to it. */
@@ -31,6 +38,13 @@ interface Frame {
   jumps: Record<'return' | 'break' | 'continue', Point[]>;
 }
 
+/** The functions that a call can lead to. */
+export interface Callees {
+  room: number;
+  named(name: string, from: PrintFile, count: number): Routine[];
+  flowOf(routine: Routine): Flow | undefined;
+}
+
 type StepOf<Kind> = Extract<Step, { kind: Kind }>;
 
 /** Follows one function through its branches, loops and calls, into a graph of what it prints. */
@@ -52,7 +66,7 @@ export class Flow {
 
   constructor(
     routine: Routine,
-    private readonly routines: Routines,
+    private readonly routines: Callees,
   ) {
     const variables = Variables.atStart(routine);
     const end = this.follow(routine, [], { node: this.begin(), isOpen: false, variables });

@@ -1,5 +1,5 @@
 import type { PrintFile, Routine } from '../../../source/prints/model';
-import { Flow } from './flow';
+import { Flow, type Callees } from './flow';
 
 /** With more functions of one name, it is not known which one a call means. */
 const MAX_NAMESAKES = 4;
@@ -7,7 +7,7 @@ const MAX_NAMESAKES = 4;
 const MAX_WAITING = 30;
 
 /** The functions of the files that have been read, and what each of them prints. */
-export class Routines {
+export class Routines implements Callees {
   /** How many more steps of called functions all graphs together may copy. */
   room = 300_000;
   private readonly byName = new Map<string, Routine[]>();
