@@ -16,8 +16,8 @@ export class Count {
 
   constructor(
     private readonly wanted: number,
-    /** There are log calls that the board may be running. */
-    private readonly mayLog: boolean,
+    /** Whether the board may be running log calls. A simulated one brings its own as it opens. */
+    private readonly mayLog: () => boolean,
     private readonly done: () => void,
   ) {}
 
@@ -47,7 +47,7 @@ export class Count {
 
   private countLine(): void {
     if (++this.lines < this.wanted) return;
-    if (!this.mayLog) return this.reach();
+    if (!this.mayLog()) return this.reach();
     this.held = [];
     this.timer.after(BOOT_MS, () => this.reach());
   }

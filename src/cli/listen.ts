@@ -25,7 +25,7 @@ export async function listen(device: Device, listening: Listening): Promise<void
     stop();
   };
   const count = listening.count
-    ? new Count(listening.count, !device.catalog.isEmpty, stop)
+    ? new Count(listening.count, () => !device.catalog.isEmpty, stop)
     : undefined;
   const write = (): void => {
     if (unwritten !== '' && !output.write(unwritten)) device.setPaused(true);

@@ -155,7 +155,11 @@ describe('monitor', () => {
     const line: DeviceEvent = { kind: 'text', text: 'hi' };
     const message: DeviceEvent = { kind: 'unknown', reason: '', bytes: Buffer.of() };
     const afterThreeLines = (mayLog: boolean): Count => {
-      const count = new Count(2, mayLog, () => {});
+      const count = new Count(
+        2,
+        () => mayLog,
+        () => {},
+      );
       expect(count.take([line, line, line])).toHaveLength(2);
       return count;
     };
