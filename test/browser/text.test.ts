@@ -60,7 +60,7 @@ test('noise, progress and a prompt read as in a terminal, in the panel and the c
     'uart:~$ ',
   ];
   await expect.poll(() => rowTexts(panel)).toEqual(rows);
-  expect(await panel.getByText('pump: dry').getAttribute('style')).toContain('ansiRed');
+  expect(await panel.getByText('dry', { exact: true }).getAttribute('style')).toContain('ansiRed');
   await editor.screenshot('text-panel');
   const lines = () => channel().replace(/^.{19}/gm, '');
   await expect.poll(lines).toBe(rows.join('\n'));
