@@ -16,14 +16,21 @@ void *memset(void *to, int byte, size_t size) {
   return to;
 }
 
+/* QEMU drops a byte that comes while the last one waits for room in the pipe. */
+static void put(uint8_t byte) {
+  enum { STATUS = 5, ALL_SENT = 0x40 };
+  *UART = byte;
+  while (!(UART[STATUS] & ALL_SENT)) continue;
+}
+
 static size_t write_block(void *context, const uint8_t *bytes, size_t size) {
   (void)context;
-  for (size_t i = 0; i < size; i++) *UART = bytes[i];
+  for (size_t i = 0; i < size; i++) put(bytes[i]);
   return size;
 }
 
 static void print(const char *text) {
-  while (*text) *UART = (uint8_t)*text++;
+  while (*text) put((uint8_t)*text++);
 }
 
 __attribute__((used, aligned(4))) void trap(void) {
