@@ -3,11 +3,12 @@ import type { CallTest } from '../../timeline/chosen-calls';
 import type { Catalog } from '../../log/catalog';
 import { sharesLine, type Descriptor } from '../../log/descriptor';
 import { describeCall, LOG_MACROS } from '../../log/harvest/harvester';
-import { C_FILE, C_GLOB } from '../../source/extensions';
+import { C_GLOB } from '../../source/extensions';
 import { findLogCalls, type LogCall } from '../../source/log-calls';
 import { fileName } from '../../source/paths';
 import { MAX_SOURCE_BYTES } from '../../source/source-files';
 import type { SourcePlaces } from './source-places';
+import { DocumentCache } from './document-cache';
 
 /** By name, since `.ino` has no language of its own. */
 export const C_DOCUMENTS: vscode.DocumentFilter = { pattern: C_GLOB };
@@ -20,7 +21,7 @@ export interface DocumentCall extends CallTest {
 
 /** The log calls of open documents, as they stand now, matched with the catalogue. */
 export class DocumentCalls {
-  private readonly cache = new WeakMap<object, { key: string; calls: DocumentCall[] }>();
+  private readonly cache = new DocumentCache((document) => this.find(document));
 
   constructor(
     private readonly catalog: Catalog,
@@ -28,12 +29,7 @@ export class DocumentCalls {
   ) {}
 
   in(document: vscode.TextDocument): DocumentCall[] {
-    const key = `${document.version} ${this.catalog.revision}`;
-    const cached = this.cache.get(document);
-    if (cached?.key === key) return cached.calls;
-    const calls = C_FILE.test(document.fileName) ? this.find(document) : [];
-    this.cache.set(document, { key, calls });
-    return calls;
+    return this.cache.get(document, this.catalog);
   }
 
   private find(document: vscode.TextDocument): DocumentCall[] {

@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
 import type { Prints } from '../../log/annotators/prints/prints';
-import { C_FILE } from '../../source/extensions';
 import type { PrintCall } from '../../source/prints/model';
 import { isFrom, type CallTest } from '../../timeline/chosen-calls';
 import type { Hit, Hits } from '../../timeline/hits';
 import { workspacePath } from '../workspace';
+import { DocumentCache } from './document-cache';
 
 /** A longer file would make typing in it slow. */
 const MAX_LENGTH = 512 * 1024;
@@ -17,17 +17,12 @@ export interface DocumentPrint extends CallTest {
 
 /** The print calls of open documents, as they stand now. */
 export class DocumentPrints {
-  private readonly cache = new WeakMap<object, { key: string; calls: DocumentPrint[] }>();
+  private readonly cache = new DocumentCache((document) => this.find(document));
 
   constructor(private readonly prints: Prints) {}
 
   in(document: vscode.TextDocument): DocumentPrint[] {
-    const key = `${document.version} ${this.prints.revision}`;
-    const cached = this.cache.get(document);
-    if (cached?.key === key) return cached.calls;
-    const calls = C_FILE.test(document.fileName) ? this.find(document) : [];
-    this.cache.set(document, { key, calls });
-    return calls;
+    return this.cache.get(document, this.prints);
   }
 
   /** All the calls that make one line with the call on this line of the document. */
